@@ -1,0 +1,178 @@
+"""Blast models: each turns a vessel or a cloud into a wave."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from hazardmap.physics import blast_curves as curves
+from hazardmap.physics.constants import ATMOSPHERE, HYDROGEN_HEAT, PSI, TNT_ENERGY, Array
+from hazardmap.physics.energy import tno_energy
+from hazardmap.physics.sources import Cloud, Vessel
+
+# Of distance [m] from the centre, and of the angle [rad] from the tank's axis.
+Curve = Callable[[Array, Array], Array]
+
+_IMPULSE_NOTE = "The model gives no impulse; it is that of Kingery-Bulmash at the same energy."
+
+
+@dataclass(frozen=True)
+class Blast:
+    """Side-on overpressure [Pa] and impulse [Pa s].
+
+    `energy` [J] drives the wave. `charge` [kg] is the TNT of a model that uses one, and
+    `chemical` is the part of the overpressure that a model ascribes to combustion apart.
+    `valid` is the span of distance [m] that the curve was made for.
+    """
+
+    overpressure: Curve
+    impulse: Curve
+    energy: float
+    charge: float | None = None
+    chemical: Curve | None = None
+    directional: bool = False
+    valid: tuple[float, float] = (0.0, math.inf)
+    assumptions: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+
+def outermost_crossing(blast: Blast, threshold: float, off_axis: ArrayLike = 0.0) -> Array:
+    """The greatest distance [m] at which the overpressure is `threshold` [Pa]; 0 if never."""
+    angles = np.atleast_1d(np.asarray(off_axis, float))[:, None]
+    low, high = np.full(angles.shape, 1e-3), np.full(angles.shape, 1e8)
+    reached = np.ones(len(angles), bool)
+    # Each pass keeps the cell after the last crossing. The second is fine enough to see the
+    # step in Kingery-Bulmash, which gives two roots 1% apart, so it looks three cells wide.
+    for points, cells in ((256, 3), (192, 1), (64, 1), (64, 1)):
+        grid = low * (high / low) ** np.linspace(0, 1, points)
+        over = blast.overpressure(grid, angles) >= threshold
+        reached &= over.any(axis=1)
+        last = points - 1 - over[:, ::-1].argmax(axis=1)[:, None]
+        low = np.take_along_axis(grid, last, 1)
+        high = np.take_along_axis(grid, np.minimum(last + cells, points - 1), 1)
+    return np.where(reached, high[:, 0], 0.0)
+
+
+def _ground_charge(charge: float, ambient: float, *assumptions: str) -> Blast:
+    low, high = (z * charge ** (1 / 3) for z in curves.KINGERY_BULMASH_RANGE)
+    return Blast(
+        lambda r, _: curves.kingery_bulmash_overpressure(r, charge, ambient),
+        lambda r, _: curves.kingery_bulmash_impulse(r, charge, ambient),
+        energy=charge * TNT_ENERGY,
+        charge=charge,
+        valid=(low, high),
+        assumptions=assumptions,
+    )
+
+
+def tnt(cloud: Cloud) -> Blast:
+    """W = yield m Hc / 4.68 MJ/kg, on Kingery-Bulmash."""
+    charge = (cloud.tnt_yield or 1.0) * cloud.mass * cloud.heat / TNT_ENERGY
+    whole = "No tnt_yield is given, so all of the heat of combustion goes into the blast (1.0)."
+    return _ground_charge(charge, cloud.air.pressure, *[whole] * (cloud.tnt_yield is None))
+
+
+def on_kinney_graham(blast: Blast, ambient: float) -> Blast:
+    """The same charge on the ground, by the other curve."""
+    doubled = 2 * blast.energy / TNT_ENERGY
+    return replace(
+        blast,
+        overpressure=lambda r, _: curves.kinney_graham_overpressure(r, doubled, ambient),
+        valid=(0.0, math.inf),
+        assumptions=(*blast.assumptions, _IMPULSE_NOTE),
+    )
+
+
+def tnt_kinney_graham(cloud: Cloud) -> Blast:
+    """The charge of `tnt`, doubled for the ground, on Kinney-Graham."""
+    return on_kinney_graham(tnt(cloud), cloud.air.pressure)
+
+
+def regulatory_guide(cloud: Cloud) -> Blast:
+    """1 psi at 18 W^(1/3), with 4.5 MJ/kg of TNT, a yield of 5% and 130.8 MJ/kg of hydrogen."""
+    heat = cloud.heat
+    if cloud.hydrogen_share == 1 and math.isclose(heat, HYDROGEN_HEAT):
+        heat = 130.8e6
+    charge = (cloud.tnt_yield or 0.05) * cloud.mass * heat / 4.5e6
+    notes = ["The guide gives only the 1 psi distance; the rest is Kingery-Bulmash through it."]
+    notes += ["No tnt_yield is given, so the guide's 5% is used."] * (cloud.tnt_yield is None)
+    blast = _ground_charge(charge, ATMOSPHERE, *notes)
+    stretch = outermost_crossing(blast, PSI)[0] / (18 * charge ** (1 / 3))
+    return replace(
+        blast,
+        overpressure=lambda r, angle: blast.overpressure(r * stretch, angle),
+        energy=charge * 4.5e6,
+    )
+
+
+def bst(cloud: Cloud) -> Blast:
+    """Baker-Strehlow-Tang with the whole cloud in the congested region."""
+    fastest = max(curves.BST_FITS)
+    mach = min((fit for fit in curves.BST_FITS if fit >= (cloud.mach or fastest)), default=fastest)
+    energy, ambient = cloud.mass * cloud.heat, cloud.air.pressure
+    assumptions, warnings = [_IMPULSE_NOTE], []
+    if cloud.mach is None:
+        assumptions.append("No mach is given, so the cloud detonates (5.2).")
+    elif cloud.mach != mach:
+        warnings.append(f"There is no curve for Mach {cloud.mach:g}; that for {mach:g} is used.")
+    if mach == fastest:
+        warnings.append("The Mach 5.2 fit is about 20% low at Sachs distances of 5 to 9.")
+    scale = (2 * energy / ambient) ** (1 / 3)
+    return Blast(
+        lambda r, _: curves.bst_overpressure(r, energy, mach, ambient),
+        lambda r, _: curves.kingery_bulmash_impulse(r, energy / TNT_ENERGY, ambient),
+        energy=energy,
+        valid=(0.0, 10 * scale),
+        assumptions=tuple(assumptions),
+        warnings=tuple(warnings),
+    )
+
+
+def strongest_shock(vessel: Vessel) -> float:
+    """The overpressure [Pa] at the wall as it opens, which the expansion cannot exceed."""
+    speed = vessel.contents.vapour.sound_speed / vessel.air.sound_speed
+    ratio = curves.starting_shock(vessel.pressure_ratio, speed, vessel.contents.fluid.gamma)
+    return ratio * vessel.air.pressure
+
+
+def abel_noble_energy(vessel: Vessel) -> float:
+    """Brode's energy [J] of hydrogen, less its co-volume. Molkov and Kashkarov 2015."""
+    contents, ambient = vessel.contents, vessel.air.pressure
+    energy = (contents.pressure - ambient) * (contents.volume - contents.mass * 7.69e-3) / 0.39
+    return max(energy, tno_energy(contents, ambient)) if contents.liquid_mass else energy
+
+
+def molkov_kashkarov(vessel: Vessel, alpha: float = 1.8, beta: float = 0.052) -> Blast:
+    """E(r) = alpha Em + beta m Hc min(1, (r/rb)^3), on Kinney-Graham at Z = 3.547 Rbar.
+
+    Alpha holds the ground and the shape. The expansion is capped at its starting shock.
+    """
+    ambient = vessel.air.pressure
+    mechanical = alpha * max(abel_noble_energy(vessel), vessel.energy)
+    chemical = beta * vessel.mass * HYDROGEN_HEAT
+    burnt_radius = (3 * 257.3 * vessel.mass / (2 * math.pi)) ** (1 / 3)
+    cap = strongest_shock(vessel)
+
+    def burnt(r: Array) -> Array:
+        return chemical * np.clip(r / burnt_radius, 1e-6, 1.0) ** 3
+
+    def wave(r: Array, energy: Array) -> Array:
+        charge = energy / (3.547**3 * ATMOSPHERE)
+        return curves.kinney_graham_overpressure(r, charge, ambient)
+
+    def overpressure(r: Array, _: Array) -> Array:
+        r = np.maximum(r, 1e-6 * burnt_radius)
+        return np.maximum(np.minimum(wave(r, mechanical + burnt(r)), cap), wave(r, burnt(r)))
+
+    def impulse(r: Array, _: Array) -> Array:
+        return curves.kingery_bulmash_impulse(r, (mechanical + burnt(r)) / TNT_ENERGY, ambient)
+
+    served = "The curve serves from 5 to 50 kPa, and is cautious outside that."
+    return Blast(overpressure, impulse, mechanical + chemical, assumptions=(_IMPULSE_NOTE, served))
+
+
+def molkov_kashkarov_under_vehicle(vessel: Vessel) -> Blast:
+    """The same for a tank under a car, which takes up most of the expansion."""
+    return molkov_kashkarov(vessel, alpha=0.12, beta=0.09)

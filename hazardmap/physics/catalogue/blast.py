@@ -1,0 +1,53 @@
+"""Blast models: function(vessel or cloud) -> Blast. The first that fits is the default."""
+
+from hazardmap.physics import blast, vessel_burst
+from hazardmap.physics.catalogue.entry import RELEASES, TANKS, Limit, Model, never, tanks_where
+
+_HYDROGEN = tanks_where("hydrogen tanks", lambda vessel: vessel.contents.fluid.is_hydrogen)
+
+MODELS = (
+    Model(
+        "molkov-kashkarov",
+        blast.molkov_kashkarov,
+        "Molkov and Kashkarov 2015",
+        "validated",
+        _HYDROGEN,
+        (Limit("mass [kg]", 0, 27, lambda vessel: vessel.mass),),
+    ),
+    Model("vessel-burst", vessel_burst.vessel_burst, "Kinney and Graham 1985", "unverified", TANKS),
+    Model(
+        "molkov-kashkarov-vehicle",
+        blast.molkov_kashkarov_under_vehicle,
+        "Molkov and Kashkarov 2015",
+        "unverified",
+        _HYDROGEN,
+        (Limit("mass [kg]", 0, 2, lambda vessel: vessel.mass),),
+        remark="only for a tank under a vehicle",
+        rival=never,
+    ),
+    Model(
+        "tnt",
+        blast.tnt,
+        "Kingery and Bulmash 1984; Swisdak 1994",
+        "verified",
+        RELEASES,
+        remark="scaled distance 0.2 to 198.5 m/kg^(1/3)",
+    ),
+    Model("tnt-kinney-graham", blast.tnt_kinney_graham, "Kinney and Graham 1985", "verified", RELEASES),
+    Model(
+        "rg-1.91",
+        blast.regulatory_guide,
+        "US NRC Regulatory Guide 1.91, as in Louie et al. 2024",
+        "unverified",
+        RELEASES,
+        remark="the 1 psi distance only",
+    ),
+    Model(
+        "bst",
+        blast.bst,
+        "Baker-Strehlow-Tang, by ALOHA's fit",
+        "unverified",
+        RELEASES,
+        remark="Mach 0.2, 0.35, 0.7 or 5.2; Sachs distance up to 10",
+    ),
+)

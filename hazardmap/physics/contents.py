@@ -1,0 +1,134 @@
+"""What a vessel holds at the moment that it bursts."""
+
+from dataclasses import dataclass
+
+from hazardmap.physics import phases
+from hazardmap.physics.constants import OutOfRange
+from hazardmap.physics.fluids import Fluid, find_fluid
+from hazardmap.physics.phases import Phase
+
+
+@dataclass(frozen=True)
+class Contents:
+    """Liquid and vapour in a vessel, in SI. A phase that is absent has a mass of 0.
+
+    Above the critical temperature everything counts as vapour.
+    """
+
+    fluid: Fluid
+    volume: float
+    pressure: float
+    liquid: Phase
+    liquid_mass: float
+    vapour: Phase
+    vapour_mass: float
+
+    @property
+    def mass(self) -> float:
+        return self.liquid_mass + self.vapour_mass
+
+    @property
+    def temperature(self) -> float:
+        return (self.liquid if self.liquid_mass else self.vapour).temperature
+
+    @property
+    def vapour_volume(self) -> float:
+        return self.vapour_mass / self.vapour.density
+
+    @property
+    def fill(self) -> float:
+        return self.liquid_mass / self.liquid.density / self.volume
+
+
+def vessel_contents(
+    fluid: str,
+    volume: float,
+    pressure: float,
+    *,
+    temperature: float | None = None,
+    mass: float | None = None,
+    fill: float | None = None,
+    liquid_mass: float | None = None,
+    liquid_temperature: float | None = None,
+) -> Contents:
+    """The contents of `volume` [m3] at absolute `pressure` [Pa], from one more property.
+
+    That is `temperature` [K], `mass` [kg] or `fill` (the liquid's share of the volume). With
+    `mass`, `liquid_mass` sets phases out of equilibrium as Collina 2023 does: the liquid is at
+    `liquid_temperature`, by default as hot as a liquid can be, and the rest is vapour.
+
+    >>> round(vessel_contents("H2", 0.994, 35.1e6, temperature=288.15).mass, 1)
+    23.9
+    """
+    found = find_fluid(fluid)
+    if found is None:
+        raise OutOfRange(f'"{fluid}" is not a known fluid')
+    if [temperature, mass, fill].count(None) != 2:
+        raise OutOfRange("give exactly one of temperature, mass and fill")
+    if not (volume > 0 and 0 < pressure <= found.max_pressure):
+        raise OutOfRange(
+            f"{found.name} is known up to {found.max_pressure / 1e5:.5g} bar, in a volume above 0"
+        )
+    if temperature is not None:
+        return _one_phase(found, volume, phases.at_temperature(found, pressure, temperature))
+    if fill is not None:
+        return _two_phases(found, volume, pressure, fill)
+    assert mass is not None
+    if liquid_mass:
+        return _apart(found, volume, pressure, mass, liquid_mass, liquid_temperature)
+    density = mass / volume
+    if found.triple_pressure < pressure < found.critical_pressure:
+        liquid, vapour = phases.saturated(found, pressure)
+        fill = (density - vapour.density) / (liquid.density - vapour.density)
+        if 0 <= fill <= 1:
+            return _two_phases(found, volume, pressure, fill)
+    return _one_phase(found, volume, phases.at_density(found, pressure, density))
+
+
+def _two_phases(fluid: Fluid, volume: float, pressure: float, fill: float) -> Contents:
+    liquid, vapour = phases.saturated(fluid, pressure)
+    masses = fill * volume * liquid.density, (1 - fill) * volume * vapour.density
+    return Contents(fluid, volume, pressure, liquid, masses[0], vapour, masses[1])
+
+
+def _one_phase(fluid: Fluid, volume: float, phase: Phase) -> Contents:
+    mass, pressure = phase.density * volume, phase.pressure
+    if phase.temperature >= fluid.critical_temperature or pressure <= fluid.triple_pressure:
+        return Contents(fluid, volume, pressure, phase, 0.0, phase, mass)
+    # A vessel full of liquid drives its blast with the vapour that flashes from it.
+    liquid, vapour = phases.saturated(fluid, min(pressure, 0.9 * fluid.critical_pressure))
+    if phase.density < (liquid.density + vapour.density) / 2 and pressure < fluid.critical_pressure:
+        return Contents(fluid, volume, pressure, phase, 0.0, phase, mass)
+    return Contents(fluid, volume, pressure, phase, mass, vapour, 0.0)
+
+
+def _apart(
+    fluid: Fluid,
+    volume: float,
+    pressure: float,
+    mass: float,
+    liquid_mass: float,
+    temperature: float | None,
+) -> Contents:
+    if pressure < fluid.critical_pressure:
+        liquid = phases.saturated(fluid, pressure)[0]
+    else:
+        liquid = phases.at_temperature(fluid, pressure, fluid.critical_temperature)
+    if temperature is not None and temperature > liquid.temperature * 1.005:
+        raise OutOfRange(f"at this pressure no liquid is hotter than {liquid.temperature:.4g} K")
+    if temperature is not None and temperature < liquid.temperature - 0.01:
+        liquid = phases.at_temperature(fluid, pressure, temperature)
+    room = volume - liquid_mass / liquid.density
+    if room <= 0 or liquid_mass >= mass:
+        raise OutOfRange("the liquid leaves no room or no mass for the vapour")
+    density = (mass - liquid_mass) / room
+    if pressure < fluid.critical_pressure:
+        densest = phases.saturated(fluid, pressure)[1]
+        if density > densest.density * 1.01:
+            raise OutOfRange(f"the vapour would be denser than saturated: {density:.4g} kg/m3")
+        if density >= densest.density:
+            return Contents(
+                fluid, volume, pressure, liquid, liquid_mass, densest, mass - liquid_mass
+            )
+    vapour = phases.at_density(fluid, pressure, density)
+    return Contents(fluid, volume, pressure, liquid, liquid_mass, vapour, mass - liquid_mass)

@@ -1,0 +1,164 @@
+"""Fireball models: each turns a vessel or a cloud into a footprint and a radiating flame."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from hazardmap.physics import fireball_sizes as sizes
+from hazardmap.physics.constants import Air, Array
+from hazardmap.physics.radiation import Flame, flux_history, steady_flame, thermal_dose
+from hazardmap.physics.sources import Origin, Vessel
+
+_HYDROGEN_POWER = 120e3  # W/m2; calibration on the SH2IFT radiometers
+_MOST_RADIATED = 0.4
+
+
+@dataclass(frozen=True)
+class Fireball:
+    """A footprint `diameter` [m], and one or more accounts of the flame. The worst one counts."""
+
+    diameter: float
+    flames: tuple[Flame, ...]
+    best_estimate: float | None = None
+    assumptions: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+
+def heat_load(
+    fireball: Fireball,
+    distance: Array,
+    top: ArrayLike,
+    air: Air,
+    seen: Callable[[Flame], Array] | None = None,
+) -> tuple[Array, Array]:
+    """Peak flux [W/m2] and dose [TDU]. Whatever is inside the footprint is in the flame.
+
+    `seen` gives the share of a flame that each point sees at each step.
+    """
+    peak, dose = np.zeros(distance.shape), np.zeros(distance.shape)
+    engulfed = (distance <= fireball.diameter / 2)[..., None]
+    for flame in fireball.flames:
+        flux = flux_history(flame, distance, top, air) * (seen(flame) if seen else 1.0)
+        flux = np.where(engulfed, flame.power, flux)
+        peak = np.maximum(peak, flux.max(axis=-1))
+        dose = np.maximum(dose, thermal_dose(flux, flame.duration).sum(axis=-1))
+    return peak, dose
+
+
+def _hydrogen(origin: Origin, size: Callable[[float], float]) -> Fireball:
+    mass = origin.mass * origin.hydrogen_share
+    ball, duration = sizes.hemisphere_diameter(mass), 2.6 * mass ** (1 / 6)
+    all_of_it = origin.mass * origin.heat / (math.pi * ball**2 * duration)
+    flames = [steady_flame(duration, ball, ball / 2, min(_HYDROGEN_POWER, all_of_it))]
+    notes = ["Its emissive power of 120 kW/m2 is a calibration on one test, SH2IFT."]
+    diameter = size(mass)
+    if origin.hydrogen_share < 1:
+        whole = ccps_martinsen_marx(origin)
+        diameter, flames = max(diameter, whole.diameter), [*flames, *whole.flames]
+        notes.append("The worse of two fireballs counts: of the hydrogen alone, and of all the fuel.")
+    return Fireball(diameter, tuple(flames), min(ball, diameter), tuple(notes))
+
+
+def makarov(origin: Origin) -> Fireball:
+    """19.5 m^(1/3); for liquid hydrogen the larger of that and 10 m^0.45."""
+    fireball = _hydrogen(origin, sizes.conservative_diameter)
+    spill = sizes.spill_conservative_diameter(origin.mass)
+    liquid = origin.cryogenic or (isinstance(origin, Vessel) and origin.contents.liquid_mass > 0)
+    if not liquid or spill <= fireball.diameter:
+        return fireball
+    beyond = f"Its size comes from spills of up to 6.2 kg, and this is {origin.mass:.4g} kg."
+    return replace(fireball, diameter=spill, warnings=(beyond,))
+
+
+def makarov_best_estimate(origin: Origin) -> Fireball:
+    """The hemisphere of burnt mixture, 9.8 m^(1/3)."""
+    short = "Measured fireballs have been up to twice as wide as this best estimate."
+    return replace(_hydrogen(origin, sizes.hemisphere_diameter), warnings=(short,))
+
+
+def makarov_flattened(origin: Origin) -> Fireball:
+    """The same volume as a disc 22.6 times as wide as it is high, as under a vehicle."""
+    return _hydrogen(origin, lambda mass: sizes.flattened_diameter(mass, 22.6))
+
+
+def radiated_share(pressure: float) -> float:
+    """Share of the heat that a fireball radiates, from the burst `pressure` [Pa]. Roberts 1982."""
+    return min(0.27 * (pressure / 1e6) ** 0.32, _MOST_RADIATED)
+
+
+def _steady(heat: float, share: float, duration: float, diameter: float, height: float) -> Flame:
+    power = share * heat / (math.pi * diameter**2 * duration)
+    return steady_flame(duration, diameter, height, power)
+
+
+def ccps_flame(mass: float, heat: float, share: float) -> Flame:
+    """The steady ball of CCPS 1994, of `mass` [kg] that radiates `share` of its `heat` [J/kg]."""
+    diameter = 5.8 * mass ** (1 / 3)
+    duration = 0.45 * mass ** (1 / 3) if mass < 30e3 else 2.6 * mass ** (1 / 6)
+    return _steady(mass * heat, share, duration, diameter, 0.75 * diameter)
+
+
+def yellow_book_flame(mass: float, heat: float, share: float) -> Flame:
+    """The steady ball of the Yellow Book, with the same arguments as `ccps_flame`."""
+    diameter = 6.48 * mass**0.325
+    return _steady(mass * heat, share, 0.852 * mass**0.26, diameter, diameter)
+
+
+def martinsen_marx_flame(mass: float, heat: float, share: float) -> Flame:
+    """The ball of Martinsen and Marx 1999, which grows on the ground, then rises and fades."""
+    life, steps = 0.9 * mass**0.25, 12
+    third = np.linspace(0, 1, steps + 1)
+    # Trapezoid weights, with a node at lift-off so that the peak is among them.
+    weight = np.array([0.5, *[1.0] * (steps - 1), 0.5]) * life / (3 * steps)
+    growing = 8.664 * mass**0.25 * (np.maximum(third, 1e-6) * life / 3) ** (1 / 3)
+    power = 1e3 * min(400, 0.0133 * share * heat / 1e3 * mass ** (1 / 12))
+    return Flame(
+        duration=np.concatenate([weight, 2 * weight]),
+        diameter=np.concatenate([growing, np.full(steps + 1, growing[-1])]),
+        height=np.concatenate([growing / 2, growing[-1] * (0.5 + third)]),
+        power=np.concatenate([np.full(steps + 1, power), power * (1 - third)]),
+    )
+
+
+def _hydrocarbon(origin: Origin, *makers: Callable[[float, float, float], Flame]) -> Fireball:
+    share, notes = _MOST_RADIATED, ["With no burst pressure, 40% of the heat is radiated."]
+    if isinstance(origin, Vessel):
+        share, notes = radiated_share(origin.contents.pressure), []
+    flames = []
+    for make in makers:
+        flame = make(origin.mass, origin.heat, share)
+        excess = max(flame.radiated / (origin.mass * origin.heat), 1.0)
+        flames.append(replace(flame, power=flame.power / excess))
+    warnings = [
+        "In the one test compared (LNG, at 100 m) the measured flux and heat were at least "
+        "1.4 times this model's. Keep a margin on heat."
+    ]
+    if not 40e6 <= origin.heat <= 51e6:
+        warnings.append(f"It was made for hydrocarbons, and this is {origin.fuel}.")
+    diameter = max(float(flame.diameter.max()) for flame in flames)
+    return Fireball(diameter, tuple(flames), None, tuple(notes), tuple(warnings))
+
+
+def ccps(origin: Origin) -> Fireball:
+    return _hydrocarbon(origin, ccps_flame)
+
+
+def yellow_book(origin: Origin) -> Fireball:
+    return _hydrocarbon(origin, yellow_book_flame)
+
+
+def martinsen_marx(origin: Origin) -> Fireball:
+    return _hydrocarbon(origin, martinsen_marx_flame)
+
+
+def ccps_martinsen_marx(origin: Origin) -> Fireball:
+    """The worse of the two at each place: one gives the higher dose, the other the higher peak."""
+    return _hydrocarbon(origin, ccps_flame, martinsen_marx_flame)
+
+
+def no_fireball(origin: Origin) -> Fireball:
+    off = ("The fireball of this fuel is switched off, so no heat is shown.",)
+    return Fireball(0.0, (), warnings=off if origin.heat else ())

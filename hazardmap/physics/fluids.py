@@ -1,0 +1,200 @@
+"""Fluids: their names, their heat of combustion, and the way in to CoolProp."""
+
+import os
+import re
+import sys
+import threading
+import unicodedata
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+from hazardmap.physics.constants import ATMOSPHERE, HYDROGEN_HEAT
+
+_FAST_START = "COOLPROP_DISABLE_SUPERANCILLARIES_ENTIRELY"
+_IMPORTING = threading.Lock()
+
+HYDROGENS = ("Hydrogen", "ParaHydrogen", "OrthoHydrogen")
+
+COMMON_NAMES = {
+    "H2": "Hydrogen",
+    "GH2": "Hydrogen",
+    "CGH2": "Hydrogen",
+    "compressed hydrogen": "Hydrogen",
+    "LH2": "ParaHydrogen",
+    "liquid hydrogen": "ParaHydrogen",
+    "LPG": "n-Propane",
+    "propane": "n-Propane",
+    "C3H8": "n-Propane",
+    "butane": "n-Butane",
+    "LNG": "Methane",
+    "CNG": "Methane",
+    "natural gas": "Methane",
+    "CH4": "Methane",
+    "C2H6": "Ethane",
+    "C2H4": "Ethylene",
+    "C3H6": "Propylene",
+    "C4H10": "n-Butane",
+    "NH3": "Ammonia",
+    "steam": "Water",
+    "H2O": "Water",
+    "LN2": "Nitrogen",
+    "LOX": "Oxygen",
+}
+
+# Lower heating values [MJ/kg] of the gas.
+_HEATS = {
+    **dict.fromkeys(HYDROGENS, HYDROGEN_HEAT / 1e6),
+    **dict.fromkeys(("Deuterium", "OrthoDeuterium", "ParaDeuterium"), 61.9),
+    "Methane": 50.03,
+    "Ethane": 47.51,
+    "n-Propane": 46.35,
+    "n-Butane": 45.75,
+    "IsoButane": 45.59,
+    "Ethylene": 47.17,
+    "Propylene": 45.78,
+    "CycloPropane": 46.56,
+    "Propyne": 46.17,
+    "CarbonMonoxide": 10.10,
+    "CarbonylSulfide": 9.13,
+    "Ammonia": 18.60,
+    "HydrogenSulfide": 15.20,
+    "Methanol": 21.10,
+    "Ethanol": 27.73,
+    "DimethylEther": 28.83,
+    "EthyleneOxide": 27.65,
+}
+
+# These have a positive oxygen demand on paper, and do not burn in air.
+_NOT_FLAMMABLE = frozenset(
+    "Novec649 R11 R12 R13 R13I1 R14 R21 R22 R23 R113 R114 R115 R116 R123 R124 R125 R134a "  # noqa: SIM905
+    "R218 R227EA R236EA R236FA R245fa RC318 R1233zd(E) R1224YDZ R1336mzz(E) R1336mzz(Z) "
+    "n-Perfluorobutane n-Perfluoropentane n-Perfluorohexane".split()
+)
+_HEAT_PER_MOLE_OF_OXYGEN = 13.1e6 * 0.032  # Thornton's rule
+
+
+@cache
+def coolprop() -> Any:
+    """CoolProp, imported without its superancillaries, which take it three seconds to load.
+
+    It announces that on the C standard output, where it would spoil `--json`.
+    """
+    with _IMPORTING:
+        if "CoolProp" not in sys.modules:
+            _import_quietly()
+        import CoolProp.CoolProp
+
+        return CoolProp.CoolProp
+
+
+def _import_quietly() -> None:
+    ours = _FAST_START not in os.environ
+    os.environ.setdefault(_FAST_START, "1")
+    saved = os.dup(1)
+    try:
+        with open(os.devnull, "wb") as sink:  # noqa: PTH123
+            os.dup2(sink.fileno(), 1)
+        import CoolProp.CoolProp  # noqa: F401
+    finally:
+        os.dup2(saved, 1)
+        os.close(saved)
+        if ours:
+            del os.environ[_FAST_START]
+
+
+@dataclass(frozen=True)
+class Fluid:
+    """A CoolProp fluid's constants, in SI. `heat` is 0 for one that does not burn."""
+
+    name: str
+    molar_mass: float
+    critical_temperature: float
+    critical_pressure: float
+    triple_pressure: float
+    min_temperature: float
+    max_temperature: float
+    max_pressure: float
+    gamma: float
+    heat: float
+    heat_is_estimate: bool
+
+    @property
+    def is_hydrogen(self) -> bool:
+        return self.name in HYDROGENS
+
+
+def _key(name: str) -> str:
+    return re.sub(r"[\s_-]", "", unicodedata.normalize("NFKC", name)).lower()
+
+
+@cache
+def fluid_names() -> Mapping[str, str]:
+    """Every accepted spelling, with the CoolProp fluid that it means."""
+    cp = coolprop()
+    names = dict(COMMON_NAMES)
+    for name in cp.get_global_param_string("FluidsList").split(","):
+        names[name.lower()] = name
+        # Some aliases hold commas themselves, so the list splits into scraps: "1", "2-dichloro...".
+        for alias in cp.get_fluid_param_string(name, "aliases").split(","):
+            if re.fullmatch(r"[A-Za-z][\w() -]+", alias) and alias != "trans-1":
+                names.setdefault(alias.lower(), name)
+    return names
+
+
+@cache
+def _by_key() -> dict[str, str]:
+    return {_key(spelling): name for spelling, name in reversed(list(fluid_names().items()))}
+
+
+@cache
+def find_fluid(name: str) -> Fluid | None:
+    """The fluid with this name or common name, in any letter case."""
+    found = _by_key().get(_key(name))
+    if found is None:
+        return None
+    cp = coolprop()
+    state = cp.AbstractState("HEOS", found)
+    molar_mass = state.molar_mass()
+    state.specify_phase(cp.iphase_gas)
+    state.update(cp.DmassT_INPUTS, 1e-3, max(288.15, state.Tmin()))
+    # Para-hydrogen's own ratio is 1.38; the published checks take 1.4 for every hydrogen.
+    gamma = 1.4 if found in HYDROGENS else state.cp0molar() / (state.cp0molar() - 8.314462)
+    heat = _HEATS[found] * 1e6 if found in _HEATS else _estimated_heat(found, molar_mass)
+    return Fluid(
+        name=found,
+        molar_mass=molar_mass,
+        critical_temperature=state.T_critical(),
+        critical_pressure=state.p_critical(),
+        triple_pressure=min(state.trivial_keyed_output(cp.iP_triple), 100 * ATMOSPHERE),
+        min_temperature=state.Tmin(),
+        max_temperature=state.Tmax(),
+        max_pressure=state.pmax(),
+        gamma=gamma,
+        heat=heat,
+        heat_is_estimate=heat > 0 and found not in _HEATS,
+    )
+
+
+def _estimated_heat(name: str, molar_mass: float) -> float:
+    """Heat of combustion [J/kg] from the oxygen that the formula demands."""
+    formula = re.sub(r"[_{}]", "", coolprop().get_fluid_param_string(name, "formula"))
+    atoms: Counter[str] = Counter()
+    for element, count in re.findall(r"([A-Z][a-z]?)(\d*)", formula):
+        atoms[element] += int(count or 1)
+    if name in _NOT_FLAMMABLE or not atoms["C"]:
+        return 0.0
+    free_hydrogen = max(atoms["H"] - atoms["F"] - atoms["Cl"], 0)
+    oxygen = atoms["C"] + atoms["Si"] + free_hydrogen / 4 - atoms["O"] / 2
+    return max(oxygen, 0) * _HEAT_PER_MOLE_OF_OXYGEN / molar_mass
+
+
+def mixture_heat(mole_fractions: Mapping[Fluid, float]) -> tuple[float, float]:
+    """Heat of combustion [J/kg] of a gas mixture, and hydrogen's share of its mass."""
+    masses = {fluid: share * fluid.molar_mass for fluid, share in mole_fractions.items()}
+    total = sum(masses.values())
+    heat = sum(fluid.heat * mass for fluid, mass in masses.items())
+    hydrogen = sum(mass for fluid, mass in masses.items() if fluid.is_hydrogen)
+    return heat / total, hydrogen / total

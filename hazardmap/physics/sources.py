@@ -1,0 +1,60 @@
+"""The two things that a model is applied to: a vessel that bursts, and a cloud that burns."""
+
+from dataclasses import dataclass
+
+from hazardmap.physics.constants import Air
+from hazardmap.physics.contents import Contents
+from hazardmap.physics.shell import Shell
+
+# Burst pressure over the maximum allowable working pressure, both gauge. CCPS 1994, 6.4.1.1.
+BURST_FACTORS = {"fire": 1.21, "overpressure": 4.0, "mechanical": 1.0}
+
+
+@dataclass(frozen=True)
+class Vessel:
+    """A tank as it bursts. `energy` [J] is by `energy_model`."""
+
+    contents: Contents
+    shell: Shell
+    cause: str
+    energy: float
+    energy_model: str
+    air: Air
+    cryogenic: bool = False
+
+    @property
+    def mass(self) -> float:
+        return self.contents.mass
+
+    @property
+    def heat(self) -> float:
+        return self.contents.fluid.heat
+
+    @property
+    def hydrogen_share(self) -> float:
+        return float(self.contents.fluid.is_hydrogen)
+
+    @property
+    def fuel(self) -> str:
+        return self.contents.fluid.name
+
+    @property
+    def pressure_ratio(self) -> float:
+        return self.contents.pressure / self.air.pressure
+
+
+@dataclass(frozen=True)
+class Cloud:
+    """`mass` [kg] of released fuel with `heat` [J/kg] of combustion."""
+
+    fuel: str
+    mass: float
+    heat: float
+    hydrogen_share: float
+    air: Air
+    tnt_yield: float | None = None
+    mach: float | None = None
+    cryogenic: bool = False
+
+
+Origin = Vessel | Cloud
