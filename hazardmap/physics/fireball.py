@@ -58,7 +58,9 @@ def _hydrogen(origin: Origin, size: Callable[[float], float]) -> Fireball:
     if origin.hydrogen_share < 1:
         whole = ccps_martinsen_marx(origin)
         diameter, flames = max(diameter, whole.diameter), [*flames, *whole.flames]
-        notes.append("The worse of two fireballs counts: of the hydrogen alone, and of all the fuel.")
+        notes.append(
+            "The worse of two fireballs counts: of the hydrogen alone, and of all the fuel."
+        )
     return Fireball(diameter, tuple(flames), min(ball, diameter), tuple(notes))
 
 

@@ -35,7 +35,9 @@ def fly(speed: Array, elevation: Array, drag: Array, lift: Array, height: float)
     return _run(speed, elevation, drag, lift, height, keep=True)
 
 
-def landing_ranges(speed: Array, elevation: Array, drag: Array, lift: Array, height: float) -> Array:
+def landing_ranges(
+    speed: Array, elevation: Array, drag: Array, lift: Array, height: float
+) -> Array:
     """Ranges [m] alone, without the memory that tracks take."""
     return _run(speed, elevation, drag, lift, height, keep=False).range
 
@@ -218,7 +220,9 @@ def height_at(tracks: Tracks, piece: int, x: float) -> float:
         return 0.0
     row, span, s = _segment(tracks, piece, x)
     nodes = tracks.nodes
-    return _cubic(nodes[row, 1], span * nodes[row, 2], nodes[row + 1, 1], span * nodes[row + 1, 2], s)[0]
+    return _cubic(
+        nodes[row, 1], span * nodes[row, 2], nodes[row + 1, 1], span * nodes[row + 1, 2], s
+    )[0]
 
 
 @compiled

@@ -33,7 +33,9 @@ MODELS = (
         RELEASES,
         remark="scaled distance 0.2 to 198.5 m/kg^(1/3)",
     ),
-    Model("tnt-kinney-graham", blast.tnt_kinney_graham, "Kinney and Graham 1985", "verified", RELEASES),
+    Model(
+        "tnt-kinney-graham", blast.tnt_kinney_graham, "Kinney and Graham 1985", "verified", RELEASES
+    ),
     Model(
         "rg-1.91",
         blast.regulatory_guide,

@@ -10,8 +10,17 @@ _IDEAL = "ideal gas"
 MODELS = (
     Model("tno", energy.tno_energy, "Yellow Book 2005", "verified", TANKS),
     Model("brode", energy.brode_energy, "Brode 1959", "verified", TANKS, remark=_IDEAL),
-    Model("isothermal", energy.isothermal_energy, "Smith and Van Ness 1996", "verified", TANKS, remark=_IDEAL),
-    Model("availability", energy.availability_energy, "Crowl 1992", "verified", TANKS, remark=_IDEAL),
+    Model(
+        "isothermal",
+        energy.isothermal_energy,
+        "Smith and Van Ness 1996",
+        "verified",
+        TANKS,
+        remark=_IDEAL,
+    ),
+    Model(
+        "availability", energy.availability_energy, "Crowl 1992", "verified", TANKS, remark=_IDEAL
+    ),
     Model("prugh", energy.prugh_energy, "Prugh 1991", "verified", TANKS, remark=_IDEAL),
     Model("planas", energy.planas_energy, "Planas-Cuchi et al. 2004", "verified", TANKS),
     Model("superheat", energy.superheat_energy, "Casal and Salla 2006", "verified", _FLASHING),

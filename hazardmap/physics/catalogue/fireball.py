@@ -12,9 +12,25 @@ _TESTED = (Limit("hydrogen [kg]", 0, 27, lambda origin: origin.mass * origin.hyd
 _MAKAROV = "Makarov et al. 2021"
 
 MODELS = (
-    Model("makarov", fireball.makarov, f"{_MAKAROV}, eqs. 8 and 12", "validated", _HYDROGEN, _TESTED),
-    Model("makarov-best-estimate", fireball.makarov_best_estimate, f"{_MAKAROV}, eq. 7", "verified", _HYDROGEN, _TESTED),
-    Model("makarov-flattened", fireball.makarov_flattened, f"{_MAKAROV}, eq. 9", "verified", _HYDROGEN, _TESTED),
+    Model(
+        "makarov", fireball.makarov, f"{_MAKAROV}, eqs. 8 and 12", "validated", _HYDROGEN, _TESTED
+    ),
+    Model(
+        "makarov-best-estimate",
+        fireball.makarov_best_estimate,
+        f"{_MAKAROV}, eq. 7",
+        "verified",
+        _HYDROGEN,
+        _TESTED,
+    ),
+    Model(
+        "makarov-flattened",
+        fireball.makarov_flattened,
+        f"{_MAKAROV}, eq. 9",
+        "verified",
+        _HYDROGEN,
+        _TESTED,
+    ),
     Model(
         "ccps-martinsen-marx",
         fireball.ccps_martinsen_marx,
@@ -25,6 +41,20 @@ MODELS = (
     ),
     Model("ccps", fireball.ccps, "CCPS 1994", "verified", _OTHER_FUELS),
     Model("yellow-book", fireball.yellow_book, "Yellow Book 2005", "verified", _OTHER_FUELS),
-    Model("martinsen-marx", fireball.martinsen_marx, "Martinsen and Marx 1999", "unverified", _OTHER_FUELS),
-    Model("none", fireball.no_fireball, "no fireball", "verified", ANY, remark="the default for inert fluids", rival=never),
+    Model(
+        "martinsen-marx",
+        fireball.martinsen_marx,
+        "Martinsen and Marx 1999",
+        "unverified",
+        _OTHER_FUELS,
+    ),
+    Model(
+        "none",
+        fireball.no_fireball,
+        "no fireball",
+        "verified",
+        ANY,
+        remark="the default for inert fluids",
+        rival=never,
+    ),
 )

@@ -1,0 +1,113 @@
+"""From rows of the barriers, buildings, targets and boundary layers to bodies."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+import shapely
+
+from hazardmap.errors import Problems
+from hazardmap.physics.constants import PERSON_HEIGHT, PERSON_RADIUS
+from hazardmap.physics.shell import MATERIALS
+from hazardmap.site.choosing import missing_columns
+from hazardmap.site.model import Body, Notes, Record
+
+_TALLEST_LIKELY = {"barriers": 30.0, "buildings": 80.0, "targets": 80.0}
+_KINDS = {"barriers": "barrier", "buildings": "building", "boundary": "boundary"}
+
+
+def listed(ids: Sequence[str], most: int = 5) -> str:
+    return ", ".join(ids[:most]) + (f" and {len(ids) - most} more" if len(ids) > most else "")
+
+
+def build_bodies(records: Sequence[Record], problems: Problems, notes: Notes) -> list[Body]:
+    """Bodies for all but the sources. A note that holds for many of them is made once."""
+    others = [record for record in records if record.layer not in ("tanks", "releases")]
+    complete = [
+        record
+        for record in others
+        if record.layer in ("targets", "boundary")
+        or not (missing_columns(record, [("height",)], problems) or record.broken)
+    ]
+    inside = shapely.STRtree(
+        [
+            r.geometry.representative_point()
+            for r in records
+            if r.layer not in ("barriers", "boundary")
+        ]
+    )
+    assumed: dict[str, list[str]] = defaultdict(list)
+    doubted: dict[str, list[str]] = defaultdict(list)
+    bodies = []
+    for record in complete:
+        encloses = (
+            record.layer == "barriers"
+            and record.geometry.area
+            and inside.query(record.geometry, "contains").size
+        )
+        bodies.append(_body(record, bool(encloses)))
+        for text in _assumptions(record, bodies[-1], bool(encloses)):
+            assumed[text].append(record.id)
+        for text in _doubts(record):
+            doubted[text].append(record.id)
+    for text, ids in assumed.items():
+        notes.assume(listed(ids), text)
+    for text, ids in doubted.items():
+        notes.warn(listed(ids), text)
+    return bodies
+
+
+def _body(record: Record, encloses: bool) -> Body:
+    geometry = record.geometry
+    point = not geometry.length
+    kind = _KINDS.get(record.layer, "person" if point else "equipment")
+    built = record.has("thickness") and record.has("material")
+    shape = geometry.boundary if encloses or record.layer == "boundary" else geometry
+    return Body(
+        record.id,
+        record.layer,
+        record.get("kind", kind).lower(),
+        outline=shape,
+        solid=geometry if record.layer == "boundary" else shape,
+        height=record.get("height", PERSON_HEIGHT),
+        radius=record.get("radius", PERSON_RADIUS if point else 0.0),
+        margin=record.get("radius", 0.0),
+        shields=record.layer != "targets"
+        and record.get("shields", built or record.layer == "barriers"),
+        thickness=record.get("thickness") if built else None,
+        material=MATERIALS.get(record.get("material")) if built else None,
+        max_dp=record.get("max_dp"),
+        blast_cut=record.get("blast_cut", 0.0),
+    )
+
+
+def _assumptions(record: Record, body: Body, encloses: bool) -> list[str]:
+    target = record.layer == "targets"
+    cases = {
+        "With no thickness and material, it stops every piece that meets it.": body.shields
+        and not body.thickness,
+        "It has things inside it, so it is a wall along its outline, open above.": encloses,
+        "It shields nothing, and any piece that hits it is taken to get through.": record.layer
+        == "buildings"
+        and not body.shields
+        and not body.thickness,
+        "It is as tall as a person, 1.7 m.": target and not record.has("height"),
+        "It is as wide as a person, 0.58 m2 in plan.": target
+        and not record.geometry.length
+        and not record.has("radius"),
+        f"It cuts the blast by {body.blast_cut:.0%} in its shadow, by your own analysis.": body.blast_cut,
+    }
+    return [text for text, holds in cases.items() if holds]
+
+
+def _doubts(record: Record) -> list[str]:
+    height = record.get("height", PERSON_HEIGHT)
+    cases = {
+        "Its height looks like an elevation above sea level. It must be above the ground.": height
+        > _TALLEST_LIKELY.get(record.layer, height),
+        "Its height is 0, so only pieces that land on it count as hits.": height == 0,
+        "It has a thickness but no material, so perforation is not computed.": record.has(
+            "thickness"
+        )
+        and not record.has("material"),
+    }
+    return [text for text, holds in cases.items() if holds]

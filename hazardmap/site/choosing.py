@@ -1,0 +1,47 @@
+"""What tanks and releases share: the columns that they need, and the choice of their models."""
+
+from collections.abc import Iterable
+
+from hazardmap.errors import Problems
+from hazardmap.physics.catalogue import CATALOGUE, fitting
+from hazardmap.physics.sources import Origin
+from hazardmap.site.columns import LAYERS
+from hazardmap.site.headers import near_miss
+from hazardmap.site.model import Notes, Record
+from hazardmap.site.settings import Settings
+
+
+def missing_columns(
+    record: Record, required: Iterable[tuple[str, ...]], problems: Problems
+) -> bool:
+    """Record a problem for each group of columns of which the row has none."""
+    missing = [group for group in required if not record.has(*group)]
+    for group in missing:
+        columns = [LAYERS[record.layer][name] for name in group]
+        alike = next((header for header in record.extra if near_miss(header, columns)), None)
+        mend = f"Fill it in, or give the layer defaults = {{ {group[0]} = ... }}."
+        if alike:
+            mend = f'If "{alike}" holds it, rename that, or map it with columns = {{ {near_miss(alike, columns)} = "{alike}" }}.'
+        problems.add(record.file, record.place(" or ".join(group)), f"is missing. {mend}")
+    return bool(missing)
+
+
+def choose_models(
+    record: Record, origin: Origin, settings: Settings, problems: Problems, notes: Notes
+) -> dict[str, str]:
+    """The row's own choice, else the site's where it fits, else the default."""
+    chosen = {}
+    for hazard in (hazard for hazard in CATALOGUE if hazard in LAYERS[record.layer]):
+        names = [model.name for model in fitting(hazard, origin)]
+        own, general = record.get(hazard), settings.models.get(hazard)
+        if own and own not in names:
+            scope = CATALOGUE[hazard][own].scope.text
+            text = f'"{own}" is for {scope}. Use one of: {", ".join(names)}.'
+            problems.add(record.file, record.place(hazard), text)
+        elif general and not own and general not in names:
+            notes.assume(
+                record.id,
+                f"The site's {hazard} model, {general}, does not fit; {names[0]} is used.",
+            )
+        chosen[hazard] = next(name for name in (own, general, names[0]) if name in names)
+    return chosen

@@ -1,0 +1,210 @@
+"""The columns of each layer, and how one cell of each is read."""
+
+import math
+import re
+from dataclasses import dataclass
+from typing import Any
+
+from hazardmap.errors import InputError, unknown
+from hazardmap.physics.catalogue import CATALOGUE
+from hazardmap.physics.constants import ATMOSPHERE
+from hazardmap.physics.shell import FORMS, MATERIALS
+from hazardmap.physics.sources import BURST_FACTORS
+from hazardmap.site.numbers import Marks
+from hazardmap.site.units import DIMENSIONS, quantity
+
+_TINY = 1e-9
+_BLANKS = frozenset({"", "nan", "n/a", "#n/a", "null", "<null>", "<na>", "nat", "-", "–", "—"})
+_YES, _NO = (
+    ("true", "yes", "y", "t", "1", "x", "ja", "wahr"),
+    ("false", "no", "n", "f", "0", "nein", "falsch"),
+)
+_SPELLINGS = {
+    "aluminum": "aluminium",
+    "carbon-steel": "steel",
+    "stainless-steel": "stainless",
+    "reinforced-concrete": "concrete",
+    "spherical": "sphere",
+    "lying": "horizontal",
+    "standing": "vertical",
+}
+
+
+@dataclass(frozen=True)
+class Column:
+    """`kind` is a dimension, or `text`, `flag`, `choice` or `whole`. Limits are in SI."""
+
+    name: str
+    kind: str
+    low: float = _TINY
+    high: float = math.inf
+    choices: tuple[str, ...] = ()
+    synonyms: tuple[str, ...] = ()
+
+    @property
+    def numeric(self) -> bool:
+        return self.kind in DIMENSIONS
+
+
+def _model(hazard: str) -> Column:
+    return Column(hazard, "choice", choices=tuple(CATALOGUE[hazard]))
+
+
+_ID = Column("id", "text", synonyms=("tag", "tag no", "tag number", "tank id", "tank", "name"))
+_KIND = Column("kind", "text", synonyms=("type",))
+_HEIGHT = Column("height", "length", 0, 10e3, synonyms=("hgt", "ht"))
+_THICKNESS = Column("thickness", "thickness", 1e-5, 100, synonyms=("wall thickness", "thk"))
+_MATERIAL = Column("material", "choice", choices=tuple(MATERIALS))
+_SHIELDS = Column("shields", "flag")
+_MAX_DP = Column("max_dp", "overpressure", 1, 1e9)
+_FREQUENCY = Column("frequency", "frequency", 0, 1e3, synonyms=("freq",))
+_MASS = Column("mass", "mass", 1e-6, 1e10, synonyms=("inventory",))
+
+LAYERS: dict[str, dict[str, Column]] = {
+    layer: {column.name: column for column in columns}
+    for layer, columns in {
+        "tanks": (
+            _ID,
+            Column(
+                "fluid", "text", synonyms=("substance", "product", "contents", "medium", "fuel")
+            ),
+            Column("volume", "volume", 1e-6, 1e6, synonyms=("vol", "capacity", "water capacity")),
+            Column("pressure", "pressure", high=1e10, synonyms=("burst pressure", "press")),
+            Column("mawp", "gauge", high=1e10, synonyms=("design pressure",)),
+            Column("temp", "temperature", synonyms=("temperature",)),
+            _MASS,
+            Column("fill", "share", 0, 1, synonyms=("fill level", "filling")),
+            Column("cause", "choice", choices=tuple(BURST_FACTORS)),
+            Column("liq_mass", "mass", 0, synonyms=("liquid mass",)),
+            Column("liq_temp", "temperature", synonyms=("liquid temperature",)),
+            Column(
+                "shell_mass", "mass", 1e-3, 1e9, synonyms=("tare", "empty mass", "empty weight")
+            ),
+            Column("form", "choice", choices=FORMS),
+            Column("diameter", "length", 1e-3, 1e3, synonyms=("dia", "diam")),
+            Column("length", "length", 1e-3, 1e4),
+            _THICKNESS,
+            _MATERIAL,
+            Column("walls", "whole", 1, 2),
+            Column("azimuth", "bearing", -360, 360, synonyms=("bearing", "axis", "heading")),
+            Column(
+                "center_z",
+                "length",
+                0,
+                10e3,
+                synonyms=("centre z", "centre height", "center height"),
+            ),
+            _FREQUENCY,
+            _SHIELDS,
+            *map(_model, CATALOGUE),
+        ),
+        "releases": (
+            _ID,
+            _MASS,
+            Column("fuel", "text", synonyms=("fluid", "substance")),
+            Column("heat", "heat", 1e3, 1.5e8, synonyms=("heat of combustion", "lhv")),
+            Column("tnt_yield", "share", high=1, synonyms=("yield",)),
+            Column("mach", "number", high=10),
+            _FREQUENCY,
+            _model("blast"),
+            _model("fireball"),
+        ),
+        "barriers": (
+            _ID,
+            _HEIGHT,
+            _THICKNESS,
+            _MATERIAL,
+            _SHIELDS,
+            Column("blast_cut", "share", 0, 0.99),
+        ),
+        "buildings": (_ID, _KIND, _HEIGHT, _THICKNESS, _MATERIAL, _SHIELDS, _MAX_DP),
+        "targets": (
+            _ID,
+            _KIND,
+            _HEIGHT,
+            Column("radius", "length", 0, 10e3),
+            _THICKNESS,
+            _MATERIAL,
+            _MAX_DP,
+        ),
+        "boundary": (_ID, _MAX_DP),
+    }.items()
+}
+
+POSITIONS = {
+    column.name: column
+    for column in (
+        Column("x", "length", synonyms=("easting", "east", "x coord")),
+        Column("y", "length", synonyms=("northing", "north", "y coord")),
+        Column("lon", "angle", synonyms=("longitude", "long", "lng")),
+        Column("lat", "angle", synonyms=("latitude",)),
+        Column("wkt", "text", synonyms=("geometry", "geom", "wkt geom")),
+    )
+}
+
+
+@dataclass(frozen=True)
+class Cell:
+    """A value in SI, beside what was written."""
+
+    value: Any
+    written: str
+    marks: Marks = Marks.OPEN
+    default: bool = False
+
+
+def is_blank(written: object) -> bool:
+    if isinstance(written, str):
+        return written.strip().lower() in _BLANKS
+    return written is None or str(written).lower() in _BLANKS
+
+
+def as_text(written: object) -> str:
+    """Text as typed; a whole number that a GIS stored as a real loses its ".0"."""
+    if isinstance(written, float) and written.is_integer():
+        return str(int(written))
+    return str(written).strip().encode("utf-8", "replace").decode("utf-8")
+
+
+def read_cell(
+    column: Column,
+    written: object,
+    unit: str = "",
+    marks: Marks = Marks.OPEN,
+    ambient: float = ATMOSPHERE,
+) -> Cell:
+    text = as_text(written)
+    word = re.sub(r"[\s_]+", "-", text.lower())
+    if column.kind == "text":
+        return Cell(text, text)
+    if column.kind == "flag":
+        if word not in _YES + _NO:
+            raise InputError(f'"{text}" is neither true nor false. Write one of those.')
+        return Cell(word in _YES, text)
+    if column.kind == "choice":
+        word = _SPELLINGS.get(word, word)
+        if word not in column.choices:
+            raise InputError(unknown(text, column.choices))
+        return Cell(word, text)
+
+    whole = column.kind == "whole"
+    value = quantity(written, "number" if whole else column.kind, unit, marks, ambient)
+    if whole and not (value.is_integer() and column.low <= value <= column.high):
+        raise InputError(f'"{text}" must be a whole number from {column.low:g} to {column.high:g}.')
+    if not column.low <= value <= column.high:
+        raise InputError(f'"{text}" {_out_of_range(column, value)}')
+    bare = not isinstance(written, str) or text[-1].isdigit()
+    return Cell(int(value) if whole else value, f"{text} {unit}" if unit and bare else text, marks)
+
+
+def _out_of_range(column: Column, value: float) -> str:
+    kind = DIMENSIONS[column.kind]
+    if column.kind == "share" and 1 < value <= 100 * column.high:
+        return f'is more than the whole. Write "{value:g}%" or {value / 100:g}.'
+    if value <= 0 < column.low:
+        return (
+            f"must be above 0 {kind.unit}".strip()
+            + f'. Write a positive value, like "{kind.example}".'
+        )
+    span = f"from {column.low:g} to {column.high:g} {kind.unit}".replace("1e-09", "0").strip()
+    return f"must be {span}. Check the number and its unit."

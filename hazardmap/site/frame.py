@@ -1,0 +1,84 @@
+"""The site's own metric frame, whose y axis is true north."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+import pyproj
+import shapely
+
+from hazardmap.errors import InputError
+from hazardmap.physics.constants import Array
+
+WGS84 = "EPSG:4326"
+
+
+@lru_cache(maxsize=64)
+def transformer(source: str, target: str) -> pyproj.Transformer:
+    return pyproj.Transformer.from_crs(source, target, always_xy=True)
+
+
+def reproject(geometry: Any, source: str, target: str) -> Any:
+    """One geometry or an array of them. Points that the CRS cannot hold become infinite."""
+    convert = transformer(source, target).transform
+    return shapely.transform(
+        geometry,
+        lambda xy: np.column_stack(convert(*xy.T.tolist()) if len(xy) == 1 else convert(*xy.T)),
+    )
+
+
+def read_crs(written: object) -> str:
+    """The horizontal part of a CRS, by its code if it has one."""
+    try:
+        crs = pyproj.CRS.from_user_input(
+            written.strip() if isinstance(written, str) else written
+        ).to_2d()
+        if crs.is_compound:
+            crs = crs.sub_crs_list[0]
+        if crs.is_projected or crs.is_geographic:
+            code = crs.to_authority(min_confidence=100)
+            text = ":".join(code) if code else crs.to_wkt()
+            transformer(text, WGS84)
+            return text
+    except (pyproj.exceptions.ProjError, ValueError, TypeError):
+        pass
+    raise InputError(
+        f'"{str(written)[:60]}" is not a CRS that places things on the Earth. '
+        'Write a code such as "EPSG:25833".'
+    )
+
+
+@dataclass(frozen=True)
+class Frame:
+    """Transverse Mercator at true scale about (`lon`, `lat`). `crs` is that of the GIS output."""
+
+    lon: float
+    lat: float
+    crs: str
+
+    @property
+    def local(self) -> str:
+        return f"+proj=tmerc +lon_0={self.lon} +lat_0={self.lat} +k=1 +datum=WGS84 +units=m"
+
+    def from_lonlat(self, geometry: Any) -> Any:
+        return reproject(geometry, WGS84, self.local)
+
+    def to_lonlat(self, geometry: Any) -> Any:
+        """Longitudes run on past 180, so that nothing wraps round the world."""
+        return shapely.transform(reproject(geometry, self.local, WGS84), self._unwrapped)
+
+    def to_crs(self, geometry: Any) -> Any:
+        if pyproj.CRS(self.crs).is_geographic:
+            return shapely.transform(reproject(geometry, self.local, self.crs), self._unwrapped)
+        return reproject(geometry, self.local, self.crs)
+
+    def _unwrapped(self, lonlat: Array) -> Array:
+        turns = np.round((self.lon - lonlat[:, 0]) / 360)
+        return lonlat + np.column_stack([360 * turns, 0 * turns])
+
+
+def frame_at(lon: float, lat: float, crs: str | None) -> Frame:
+    """The origin is rounded, so that adding a feature seldom moves it."""
+    utm = f"EPSG:{(32601 if lat >= 0 else 32701) + int((lon + 180) % 360 // 6)}"
+    return Frame(round(lon, 2), round(lat, 2), crs or utm)

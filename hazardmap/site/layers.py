@@ -1,0 +1,153 @@
+"""One entry of `[layers]`: read it, filter it, join it, and put it on the Earth."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from hazardmap.errors import InputError, nearest
+from hazardmap.site import readers
+from hazardmap.site.columns import LAYERS, POSITIONS
+from hazardmap.site.frame import read_crs
+from hazardmap.site.grid import read_grid
+from hazardmap.site.joining import joined
+from hazardmap.site.model import Notes, Record
+from hazardmap.site.placing import Reference, place
+from hazardmap.site.readers.sheet import Request, Sheet
+from hazardmap.site.readers.where import filtered
+from hazardmap.site.rows import Matches, default_cells, match_columns, read_rows, with_defaults
+from hazardmap.site.tables import Table
+
+_FILE_KEYS = ("path", "layer", "encoding", "where", "columns")
+
+
+@dataclass(frozen=True)
+class Reading:
+    """What every layer of one site is read with, and the hashes of the files read so far."""
+
+    folder: Path
+    reference: Reference
+    ambient: float
+    notes: Notes
+    inputs: dict[Path, str] = field(default_factory=dict)
+
+
+def table_crs(table: Table) -> str | None:
+    if table.values.get("crs") is not None:
+        with table.problems.caught(table.file, table.place("crs")):
+            return read_crs(table.values["crs"])
+    return None
+
+
+def local_path(written: str, folder: Path) -> Path:
+    """A file named in a site file, found whatever its slashes and letter case."""
+    text = written.strip().replace("\\", "/")
+    if re.match(r"[A-Za-z][\w+.-]+:|//|/vsi", text):
+        raise InputError(
+            f'"{written}" is not a local file, and hazardmap opens no connection. Download it, and give its path.'
+        )
+    path = folder
+    try:
+        for part in Path(text).parts:
+            if not (path / part).exists() and path.is_dir():
+                names = [child.name for child in path.iterdir()]
+                alike = [name for name in names if name.lower() == part.lower()]
+                if len(alike) != 1:
+                    guess = nearest(part, names)
+                    mend = (
+                        f'Did you mean "{guess}"?'
+                        if guess
+                        else "Paths are relative to the site file."
+                    )
+                    raise InputError(f'the file "{written}" does not exist. {mend}')
+                part = alike[0]
+            path /= part
+        return path.resolve(strict=True)
+    except InputError:
+        raise
+    except (OSError, ValueError):
+        raise InputError(
+            f'the file "{written}" does not exist or cannot be opened. Check its path.'
+        ) from None
+
+
+def entry_table(parent: Table, written: object, name: str) -> Table:
+    """A path alone is short for { path = ... }."""
+    return parent.wrap(written if isinstance(written, Mapping) else {"path": written}, name)
+
+
+def _open(entry: Table, layer: str, reading: Reading) -> Sheet | None:
+    if not entry.require("path"):
+        return None
+    written, path = entry.values["path"], None
+    if readers.is_frame(written):
+        with entry.problems.caught(layer):
+            return readers.from_frame(written, layer)
+        return None
+    with entry.problems.caught(entry.file, entry.place("path")):
+        if not isinstance(written, str | Path):
+            raise InputError("must be the path of a file, in quotes.")
+        path = local_path(str(written), reading.folder)
+    if path is None:
+        return None
+    mapped = [str(header) for header in entry.table("columns").values.values()]
+    request = Request(
+        file=str(written).strip(),
+        role=layer,
+        layer=entry.text("layer"),
+        encoding=entry.text("encoding"),
+        filtered="where" in entry,
+        columns=LAYERS[layer] | POSITIONS,
+        mapped=tuple(mapped),
+        notes=reading.notes,
+    )
+    with entry.problems.caught(request.file):
+        sheet = readers.read(path, request)
+        reading.inputs.update(readers.hashes(path))
+        return (
+            filtered(sheet, entry.text("where", ""), reading.notes) if request.filtered else sheet
+        )
+    return None
+
+
+def _records(
+    entry: Table, layer: str, reading: Reading
+) -> tuple[Sheet, Matches, list[Record]] | None:
+    sheet = _open(entry, layer, reading)
+    if sheet is None:
+        return None
+    if not sheet.rows:
+        reading.notes.warn(sheet.file, f"It holds no {layer}.")
+        return None
+    matches = match_columns(sheet, layer, entry.table("columns"))
+    return (
+        sheet,
+        matches,
+        read_rows(sheet, layer, matches, reading.ambient, entry.problems, reading.notes),
+    )
+
+
+def read_layer(entry: Table, layer: str, reading: Reading) -> list[Record]:
+    """Records whose geometry is in longitude and latitude."""
+    entry.only([*_FILE_KEYS, "crs", "grid", "defaults", "join"])
+    crs = table_crs(entry)
+    grid = (
+        read_grid(entry.table("grid"), crs or reading.reference.site_crs)
+        if "grid" in entry
+        else None
+    )
+    defaults = default_cells(entry.table("defaults"), layer, reading.ambient)
+    found = _records(entry, layer, reading)
+    if found is None:
+        return []
+    sheet, matches, records = found
+    reference = replace(reading.reference, crs=crs, grid=grid)
+    shapes = place(sheet, matches, records, reference, entry.problems, reading.notes)
+    records = [
+        replace(record, geometry=shape) for record, shape in zip(records, shapes, strict=True)
+    ]
+    if "join" in entry:
+        schedule = entry_table(entry, entry.values["join"], entry.place("join")).only(_FILE_KEYS)
+        rows = _records(schedule, layer, reading)
+        records = joined(records, rows[2], entry.problems, reading.notes) if rows else []
+    return with_defaults(records, defaults, reading.notes)

@@ -1,0 +1,50 @@
+"""Limits well above real use, so that a wrong file is refused at once and not after an hour."""
+
+from collections.abc import Sequence
+
+import shapely
+
+from hazardmap.errors import InputError
+from hazardmap.site.model import Record
+
+SITE_FILE_BYTES = 5_000_000
+FILE_BYTES = 200_000_000  # of one layer file, and of what one zip expands to
+ZIP_MEMBERS = 5_000
+FEATURES = 200_000
+SOURCES = 5_000
+VERTICES = 5_000_000
+SAMPLES = 20_000_000
+RASTER_CELLS = 25_000_000
+SWEEP_CASES = 10_000
+
+
+def check_size(size: int, limit: int = FILE_BYTES, verb: str = "is") -> None:
+    if size > limit:
+        raise InputError(
+            f"it {verb} {size / 1e6:,.0f} MB, over the limit of {limit / 1e6:,.0f} MB. "
+            "Save only the site's own area and layers."
+        )
+
+
+def check_features(count: int) -> None:
+    if count > FEATURES:
+        raise InputError(
+            f"it has over {FEATURES:,} features, which is the limit. Clip it to the site."
+        )
+
+
+def excess(records: Sequence[Record]) -> str | None:
+    """What a whole site has too many of, if anything."""
+    counts = (
+        ("features", len(records), FEATURES),
+        ("sources", sum(record.layer in ("tanks", "releases") for record in records), SOURCES),
+        (
+            "vertices",
+            shapely.get_num_coordinates([r.geometry for r in records] or [None]).sum(),
+            VERTICES,
+        ),
+    )
+    for what, count, limit in counts:
+        if count > limit:
+            return f"there are {count:,} {what}, over the limit of {limit:,}. Clip or simplify the layers."
+    return None

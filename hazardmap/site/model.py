@@ -1,0 +1,110 @@
+"""What a site is made of, once read: SI numbers and geometry in the local frame."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from shapely import Geometry
+
+from hazardmap.physics.breakup import Breakup
+from hazardmap.physics.launch import DeclaredPiece
+from hazardmap.physics.shell import Material
+from hazardmap.physics.sources import Origin
+from hazardmap.site.columns import Cell
+
+
+@dataclass(frozen=True)
+class Note:
+    """An assumption or a warning about `subject`: an id, a file, or the whole site."""
+
+    kind: Literal["assumption", "warning"]
+    subject: str
+    text: str
+
+    def __str__(self) -> str:
+        return f"{self.subject}: {self.text}"
+
+
+class Notes(list[Note]):
+    def assume(self, subject: str, text: str) -> None:
+        self.append(Note("assumption", subject, text))
+
+    def warn(self, subject: str, text: str) -> None:
+        self.append(Note("warning", subject, text))
+
+
+@dataclass(frozen=True)
+class Record:
+    """One row of a layer. `extra` holds the columns that are only carried along.
+
+    `broken` names the columns that could not be read, which need no second complaint.
+    """
+
+    id: str
+    layer: str
+    file: str
+    row: str
+    geometry: Geometry
+    cells: Mapping[str, Cell]
+    extra: Mapping[str, Any] = field(default_factory=dict)
+    broken: frozenset[str] = frozenset()
+
+    def get(self, column: str, default: Any = None) -> Any:
+        return self.cells[column].value if column in self.cells else default
+
+    def has(self, *columns: str) -> bool:
+        return any(column in self.cells or column in self.broken for column in columns)
+
+    def place(self, column: str = "") -> str:
+        named = f"{self.row} ({self.get('id')})" if self.get("id") and self.row else self.row
+        return ", ".join(filter(None, [named, column]))
+
+
+@dataclass(frozen=True)
+class Source:
+    """A tank or a release. `geometry` is its centre, or the line of a pipe or route."""
+
+    id: str
+    layer: str
+    geometry: Geometry
+    origin: Origin
+    models: Mapping[str, str]
+    frequency: float | None = None
+    azimuth: float | None = None
+    pieces: tuple[DeclaredPiece, ...] = ()
+    breakup: Breakup = field(default_factory=Breakup)
+
+
+@dataclass(frozen=True)
+class Body:
+    """Something that takes loads: a building, target, barrier, tank or boundary.
+
+    Pieces strike `solid`, widened by `radius` and standing `height` tall. Distances are to
+    `outline`, less `margin`.
+    """
+
+    id: str
+    layer: str
+    kind: str
+    outline: Geometry
+    solid: Geometry
+    height: float
+    radius: float = 0.0
+    margin: float = 0.0
+    shields: bool = False
+    thickness: float | None = None
+    material: Material | None = None
+    max_dp: float | None = None
+    blast_cut: float = 0.0
+
+    @property
+    def judged(self) -> bool:
+        """Whether it gets a verdict."""
+        return self.layer in ("buildings", "targets") or self.max_dp is not None
+
+    @property
+    def minds_debris(self) -> bool:
+        """People and equipment do; so does a target of a kind that is not known to be a building."""
+        if self.layer == "targets":
+            return self.kind not in ("building", "reactor")
+        return self.kind in ("person", "equipment")

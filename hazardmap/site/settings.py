@@ -1,0 +1,101 @@
+"""Everything in a site file but its layers."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from hazardmap.physics.catalogue import CATALOGUE
+from hazardmap.physics.constants import PSI, Air
+from hazardmap.physics.launch import DeclaredPiece
+from hazardmap.site.columns import LAYERS, Column
+from hazardmap.site.model import Body
+from hazardmap.site.pieces import breakup_overrides, declared_pieces
+from hazardmap.site.tables import Table
+
+FORMAT = 1
+KEYS = ("format", "name", "crs", "grid", "layers", "ambient", "models", "zones", "criteria")
+KEYS_AFTER = ("fragments", "breakup", "output", "vary")
+
+_CRITERIA = (
+    Column("overpressure", "overpressure", 1, 1e9),
+    Column("thermal_dose", "dose", 1e-3),
+    Column("hit_probability", "share", 1e-30, 1),
+    Column("hit_frequency", "frequency", 1e-30),
+)
+
+
+@dataclass(frozen=True)
+class Criteria:
+    """Limits: overpressure [Pa], dose [TDU], and hits per burst and per year."""
+
+    overpressure: float = PSI
+    thermal_dose: float = 240.0
+    hit_probability: float = 0.01
+    hit_frequency: float = 1e-7
+
+
+@dataclass(frozen=True)
+class Settings:
+    name: str = "Site"
+    air: Air = field(default_factory=Air)
+    models: Mapping[str, str] = field(default_factory=dict)
+    overpressure_zones: tuple[float, ...] = (PSI, 3.5 * PSI, 8 * PSI)
+    dose_zones: tuple[float, ...] = (80.0, 240.0, 870.0)
+    criteria: Criteria = field(default_factory=Criteria)
+    criteria_by_kind: Mapping[str, Criteria] = field(default_factory=dict)
+    pieces: Mapping[str, tuple[DeclaredPiece, ...]] = field(default_factory=dict)
+    breakup: Mapping[str | None, Mapping[str, Any]] = field(default_factory=dict)
+    us_units: bool = False
+    tiles: str | None = None
+    image: str | None = None
+
+    def limits(self, body: Body) -> Criteria:
+        criteria = self.criteria_by_kind.get(body.kind, self.criteria)
+        return replace(criteria, overpressure=body.max_dp) if body.max_dp else criteria
+
+
+def read_settings(site: Table, default_name: str) -> Settings:
+    site.only(KEYS + KEYS_AFTER)
+    ambient = site.table("ambient").only(["pressure", "temperature", "humidity"])
+    models = site.table("models").only(CATALOGUE)
+    zones = site.table("zones").only(["overpressure", "thermal_dose"])
+    output = site.table("output").only(["us_units", "tiles", "image"])
+    criteria, by_kind = _criteria(site.table("criteria"))
+    defaults = Settings()
+    pressures = _thresholds(zones, _CRITERIA[0], defaults.overpressure_zones)
+    return Settings(
+        name=site.text("name") or default_name,
+        air=Air(
+            ambient.get(Column("pressure", "pressure", 4e4, 1.2e5), defaults.air.pressure),
+            ambient.get(Column("temperature", "temperature", 190, 340), defaults.air.temperature),
+            ambient.get(Column("humidity", "share", 0, 1), defaults.air.humidity),
+        ),
+        models={
+            hazard: name for hazard in CATALOGUE if (name := models.get(LAYERS["tanks"][hazard]))
+        },
+        overpressure_zones=tuple(sorted({PSI, *(p for p in pressures if abs(p / PSI - 1) > 1e-4)})),
+        dose_zones=_thresholds(zones, _CRITERIA[1], defaults.dose_zones),
+        criteria=criteria,
+        criteria_by_kind=by_kind,
+        pieces=declared_pieces(site),
+        breakup=breakup_overrides(site),
+        us_units=output.get(Column("us_units", "flag"), False),
+        tiles=output.text("tiles"),
+        image=output.text("image"),
+    )
+
+
+def _thresholds(zones: Table, column: Column, default: tuple[float, ...]) -> tuple[float, ...]:
+    if column.name not in zones:
+        return default
+    return tuple(sorted({zones.read(column, item) for item in zones.items(column.name)} - {None}))
+
+
+def _criteria(table: Table) -> tuple[Criteria, dict[str, Criteria]]:
+    def read(limits: Table, base: Criteria) -> Criteria:
+        return Criteria(*(limits.get(column, getattr(base, column.name)) for column in _CRITERIA))
+
+    names = [column.name for column in _CRITERIA]
+    kinds = [key for key, value in table.values.items() if isinstance(value, Mapping)]
+    general = read(table.only(names + kinds), Criteria())
+    return general, {kind: read(table.table(kind).only(names), general) for kind in kinds}

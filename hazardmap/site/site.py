@@ -1,0 +1,185 @@
+"""The Site: checked and immutable, and able to build a changed copy of itself."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from shapely import Geometry
+
+from hazardmap.errors import InputError, Problems, unknown
+from hazardmap.site.bodies import build_bodies
+from hazardmap.site.columns import LAYERS, read_cell
+from hazardmap.site.frame import Frame
+from hazardmap.site.headers import match_header
+from hazardmap.site.model import Body, Note, Notes, Record, Source
+from hazardmap.site.releases import build_release
+from hazardmap.site.settings import Settings, read_settings
+from hazardmap.site.tables import Table
+from hazardmap.site.tanks import build_tank
+
+
+@dataclass(frozen=True)
+class Draft:
+    """A site as read, before any physics: its site file, and its rows in the local frame."""
+
+    document: Mapping[str, Any]
+    file: str
+    frame: Frame
+    records: tuple[Record, ...]
+    notes: tuple[Note, ...]
+    folder: Path | None = None
+    inputs: Mapping[Path, str] = field(default_factory=dict)  # SHA-256 of each file read
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Site:
+    """A checked layout. Make one with `load_site` or `Site.from_frames`.
+
+    Public are `name`, `assumptions`, `warnings`, `from_frames` and `changed`.
+    """
+
+    draft: Draft
+    settings: Settings
+    sources: tuple[Source, ...]
+    bodies: tuple[Body, ...]
+    notes: tuple[Note, ...]
+
+    def __repr__(self) -> str:
+        return f"<Site {self.name!r}: {len(self.sources)} sources, {len(self.bodies)} bodies>"
+
+    @property
+    def name(self) -> str:
+        return self.settings.name
+
+    @property
+    def frame(self) -> Frame:
+        return self.draft.frame
+
+    @property
+    def assumptions(self) -> list[str]:
+        return [str(note) for note in self.notes if note.kind == "assumption"]
+
+    @property
+    def warnings(self) -> list[str]:
+        return [str(note) for note in self.notes if note.kind == "warning"]
+
+    @classmethod
+    def from_frames(cls, **tables: Any) -> "Site":
+        """A site from GeoDataFrames, each named as a layer: `tanks=`, `buildings=` and so on.
+
+        Any other key of a site file may be given too, as in `criteria={"overpressure": "2 psi"}`.
+        """
+        from hazardmap.site.load import site_from_frames
+
+        return site_from_frames(tables)
+
+    def changed(self, id: str, **columns: Any) -> "Site":
+        """A copy in which one feature has other values, written as in a layer. None clears one."""
+        record = self.record(id)
+        cells, problems = dict(record.cells), Problems()
+        for name, written in columns.items():
+            with problems.caught(record.file, record.place(name)):
+                match = match_header(name, LAYERS[record.layer])
+                if match is None or match.column.name == "id":
+                    raise InputError(f"the column {unknown(name, list(LAYERS[record.layer])[1:])}")
+                cells.pop(match.column.name, None)
+                if written is not None:
+                    ambient = self.settings.air.pressure
+                    cells[match.column.name] = read_cell(
+                        match.column, written, match.unit, ambient=ambient
+                    )
+        problems.raise_if_any()
+        return self.with_records([replace(record, cells=cells)])
+
+    def record(self, id: str) -> Record:
+        by_id = {record.id: record for record in self.draft.records}
+        if id not in by_id:
+            raise InputError(f"the id {unknown(id, by_id)}")
+        return by_id[id]
+
+    def with_records(self, changes: Sequence[Record]) -> "Site":
+        by_id = {record.id: record for record in changes}
+        records = tuple(by_id.get(record.id, record) for record in self.draft.records)
+        return build_site(replace(self.draft, records=records), self.settings, Problems())
+
+    def with_setting(self, key: str, written: object) -> "Site":
+        """A copy with one dotted key of the site file set, such as "models.blast"."""
+
+        def assign(table: object, path: list[str]) -> object:
+            if not path:
+                return written
+            if isinstance(table, list | tuple):
+                return [assign(item, path) for item in table]
+            inner = {k.lower(): v for k, v in table.items()} if isinstance(table, Mapping) else {}
+            return {**inner, path[0]: assign(inner.get(path[0]), path[1:])}
+
+        document, problems = assign(self.draft.document, key.lower().split(".")), Problems()
+        root = Table({}, "", self.draft.file, problems).wrap(document, "")
+        settings = read_settings(root, self.name)
+        shift = settings.air.pressure - self.settings.air.pressure
+        records = tuple(
+            _at_ambient(r, settings.air.pressure) if shift else r for r in self.draft.records
+        )
+        return build_site(
+            replace(self.draft, document=root.values, records=records), settings, problems
+        )
+
+
+def _at_ambient(record: Record, ambient: float) -> Record:
+    """Gauge and absolute pressures differ by the ambient pressure, so they are read again."""
+    cells = dict(record.cells)
+    for name in cells.keys() & {"pressure", "mawp"}:
+        cells[name] = read_cell(
+            LAYERS["tanks"][name], cells[name].written, "", cells[name].marks, ambient
+        )
+    return replace(record, cells=cells)
+
+
+def build_site(draft: Draft, settings: Settings, problems: Problems) -> Site:
+    """Derive and check everything. Raises, with the `problems` so far, if there are any."""
+    notes = Notes(draft.notes)
+    sources, bodies = [], build_bodies(draft.records, problems, notes)
+    for record in draft.records:
+        if record.layer == "tanks" and (tank := build_tank(record, settings, problems, notes)):
+            sources.append(tank[0])
+            bodies.append(tank[1])
+        elif record.layer == "releases" and (
+            found := build_release(record, settings, problems, notes)
+        ):
+            sources.append(found)
+    tanks = [record.id for record in draft.records if record.layer == "tanks"]
+    for key, named in (("fragments", settings.pieces), ("breakup", settings.breakup)):
+        for name in named:
+            if name is not None and name not in tanks and (tanks or not problems):
+                problems.add(draft.file, f"{key}.tank", f"the tank {unknown(name, tanks)}")
+    if not sources and not problems:
+        problems.add(draft.file, "layers", "there is no tank or release. Add tanks or releases.")
+    problems.raise_if_any()
+    _warn_of_layout(settings, sources, bodies, notes)
+    return Site(draft, settings, tuple(sources), tuple(bodies), tuple(notes))
+
+
+def _warn_of_layout(
+    settings: Settings, sources: list[Source], bodies: list[Body], notes: Notes
+) -> None:
+    kinds = {body.kind for body in bodies}
+    for kind in settings.criteria_by_kind.keys() - kinds:
+        notes.warn(
+            f"criteria.{kind}",
+            f"Nothing is of this kind. The kinds are: {', '.join(sorted(kinds))}.",
+        )
+    fences: list[Geometry] = [body.solid for body in bodies if body.layer == "boundary"]
+    shelters = [b for b in bodies if b.layer == "buildings" and b.shields]
+    for source in sources:
+        if fences and not any(fence.intersects(source.geometry) for fence in fences):
+            notes.warn(source.id, "It lies outside the boundary.")
+        for body in shelters:
+            if source.layer == "tanks" and body.solid.contains(source.geometry):
+                notes.warn(
+                    source.id,
+                    f"It stands within {body.id}, whose walls and roof are credited with stopping "
+                    "pieces. Confined blast, and the building's own debris, are not modelled.",
+                )
+    if not any(body.judged for body in bodies):
+        notes.warn(settings.name, "There is no building or target, so nothing gets a verdict.")

@@ -1,0 +1,155 @@
+"""A tank's contents and energy, from the columns that give its state."""
+
+from hazardmap.errors import InputError, unknown
+from hazardmap.physics.constants import OutOfRange
+from hazardmap.physics.contents import Contents, vessel_contents
+from hazardmap.physics.fluids import Fluid, find_fluid, fluid_names
+from hazardmap.physics.phases import saturated, vapour_pressure
+from hazardmap.physics.sources import BURST_FACTORS
+from hazardmap.site.model import Notes, Record
+
+_AGREE = 0.03  # share within which two statements of one quantity agree
+_MEANT_LIQUID = ("lh2", "lng", "lpg", "ln2", "lox", "liquidhydrogen")
+_STAND_INS = {"lpg": "propane", "lng": "methane", "cng": "methane", "naturalgas": "methane"}
+
+
+def spelling(name: str) -> str:
+    return "".join(name.lower().replace("₂", "2").split())
+
+
+def read_fluid(name: str, subject: str, notes: Notes) -> Fluid:
+    fluid = find_fluid(name)
+    if fluid is None:
+        raise InputError(unknown(name, fluid_names()))
+    if spelling(name) in _STAND_INS:
+        notes.assume(subject, f"{name} is taken as pure {_STAND_INS[spelling(name)]}.")
+    if fluid.heat_is_estimate:
+        heat = f"{fluid.heat / 1e6:.3g} MJ/kg"
+        notes.assume(subject, f"{fluid.name} burns with {heat}, estimated from its formula.")
+    return fluid
+
+
+def meant_as_liquid(name: str) -> bool:
+    return spelling(name) in _MEANT_LIQUID
+
+
+def burst_pressure(record: Record, ambient: float, notes: Notes) -> float:
+    pressure, mawp, cause = record.get("pressure"), record.get("mawp"), record.get("cause", "fire")
+    if pressure is None:
+        pressure = ambient + BURST_FACTORS[cause] * mawp
+        notes.assume(
+            record.id,
+            f"It bursts at {pressure / 1e5:.4g} bar absolute: {BURST_FACTORS[cause]:g} times its "
+            f"mawp, the cause being {cause}.",
+        )
+    elif mawp and pressure - ambient < 0.98 * mawp:
+        notes.warn(record.id, "pressure is below mawp. It must be the pressure at the burst.")
+    if pressure <= ambient * 1.001:
+        raise InputError(
+            f"{pressure / 1e5:.4g} bar absolute is not above ambient, so nothing bursts. "
+            'If it is a gauge pressure, write "barg" or "psig".'
+        )
+    return float(pressure)
+
+
+def read_contents(record: Record, fluid: Fluid, pressure: float, notes: Notes) -> Contents:
+    """From `mass`, else `fill`, else `temp`; the others must agree with the result."""
+    if record.has("liq_mass", "liq_temp") and not (record.has("mass") and record.has("liq_mass")):
+        raise InputError(
+            "phases out of equilibrium need both mass and liq_mass. Add what is missing."
+        )
+    if record.has("fill") and pressure >= fluid.critical_pressure:
+        raise InputError(
+            f"fill has no meaning above the critical pressure of {fluid.name}, "
+            f"{fluid.critical_pressure / 1e5:.4g} bar. Give mass instead."
+        )
+    try:
+        contents = vessel_contents(
+            fluid.name, record.get("volume"), pressure, **_state(record, fluid, pressure, notes)
+        )
+    except OutOfRange as error:
+        given = [
+            c
+            for c in ("volume", "pressure", "mawp", "temp", "mass", "fill", "liq_mass")
+            if record.has(c)
+        ]
+        listed = ", ".join(f"{column} {record.cells[column].written}" for column in given)
+        raise InputError(f"impossible state: {error}. Check {listed}.") from None
+    _check_agreement(record, contents)
+    _warn_of_doubts(record, contents, notes)
+    return contents
+
+
+def _state(record: Record, fluid: Fluid, pressure: float, notes: Notes) -> dict[str, float]:
+    if record.has("mass"):
+        if record.get("liq_mass") and not record.has("liq_temp"):
+            notes.assume(record.id, "The liquid is as hot as a liquid can be at this pressure.")
+        return {
+            "mass": record.get("mass"),
+            "liquid_mass": record.get("liq_mass"),
+            "liquid_temperature": record.get("liq_temp"),
+        }
+    if record.has("fill"):
+        return {"fill": record.get("fill")}
+    temperature = record.get("temp")
+    boils = fluid.triple_pressure < pressure < fluid.critical_pressure
+    if boils and fluid.min_temperature <= temperature < fluid.critical_temperature:
+        if abs(vapour_pressure(fluid, temperature) / pressure - 1) > _AGREE:
+            return {"temperature": temperature}
+        if spelling(record.get("fluid")) != "steam":
+            raise InputError(
+                f"{fluid.name} boils at this pressure and temp, so they do not say how much is "
+                "liquid. Give fill or mass."
+            )
+        notes.warn(record.id, "It is taken as dry saturated steam. If it holds water, give fill.")
+        return {"fill": 0.0}
+    return {"temperature": temperature}
+
+
+def _check_agreement(record: Record, contents: Contents) -> None:
+    basis = "mass" if record.has("mass") else "fill"
+    if (
+        record.has("fill")
+        and record.has("mass")
+        and abs(record.get("fill") - contents.fill) > _AGREE
+    ):
+        raise InputError(
+            f"fill and mass disagree: that mass fills {contents.fill:.0%} of the volume at the "
+            "burst. Keep one of them."
+        )
+    if record.has("temp") and record.has("mass", "fill"):
+        implied = (contents.vapour if contents.vapour_mass else contents.liquid).temperature
+        tolerance = _AGREE * implied if not contents.liquid_mass or record.get("liq_mass") else 3.0
+        if abs(record.get("temp") - implied) > tolerance:
+            raise InputError(
+                f"temp and {basis} disagree: at this pressure that {basis} means {implied:.4g} K "
+                f"({implied - 273.15:.3g} degC). All must be as at the burst; keep one of them."
+            )
+
+
+def _warn_of_doubts(record: Record, contents: Contents, notes: Notes) -> None:
+    fluid, name, amount = contents.fluid, record.get("fluid"), f"{contents.mass:.3g} kg"
+    state = f"At {contents.temperature:.4g} K and {contents.pressure / 1e5:.4g} bar"
+    liquefiable = meant_as_liquid(name) or fluid.critical_temperature > 300
+    if not record.has("mass", "fill") and not contents.liquid_mass and liquefiable:
+        if spelling(name) != "steam":
+            notes.warn(
+                record.id,
+                f"{state} this {name} is gas, only {amount} of it. If the tank holds liquid, "
+                "give mass or fill in place of temp.",
+            )
+    elif not contents.vapour_mass and not record.has("fill"):
+        cold = contents.pressure < fluid.critical_pressure and not record.has("mass")
+        boiling = saturated(fluid, contents.pressure)[0].temperature if cold else 0.0
+        hint = f" In a fire it would reach {boiling:.4g} K and release more: give fill." * cold
+        notes.warn(
+            record.id, f"{state} the tank is full of liquid, {amount}, with no vapour.{hint}"
+        )
+    elif record.has("mass") and not contents.liquid_mass:
+        usual = meant_as_liquid(name) or contents.temperature > 200
+        if not usual or contents.temperature > max(500, fluid.critical_temperature * 1.3):
+            notes.warn(
+                record.id,
+                f"This mass fits the volume and pressure only at {contents.temperature:.4g} K. "
+                "Check the three and their units.",
+            )
