@@ -1,0 +1,52 @@
+"""Maps the fragments, blast and fireball of a burst tank onto a site layout."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from hazardmap.errors import InputError
+
+__version__ = "1.0.0"
+
+if TYPE_CHECKING:
+    from hazardmap.site.load import load_site
+    from hazardmap.site.site import Site
+    from hazardmap.siting.barrier import size_barrier
+    from hazardmap.siting.comparison import compare
+    from hazardmap.siting.search import find_places
+    from hazardmap.siting.sweeping import sweep
+    from hazardmap.study import Study, assess
+
+__all__ = [
+    "InputError",
+    "Site",
+    "Study",
+    "__version__",
+    "assess",
+    "compare",
+    "find_places",
+    "load_site",
+    "size_barrier",
+    "sweep",
+]
+
+# Imported on first use, so that `hazardmap --help` does not wait for GDAL and numba.
+_HOMES = {
+    "Site": "site.site",
+    "Study": "study",
+    "assess": "study",
+    "compare": "siting.comparison",
+    "find_places": "siting.search",
+    "load_site": "site.load",
+    "size_barrier": "siting.barrier",
+    "sweep": "siting.sweeping",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'hazardmap' has no attribute '{name}'")
+    return getattr(import_module(f"hazardmap.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

@@ -23,7 +23,8 @@ class Blast:
     """Side-on overpressure [Pa] and impulse [Pa s].
 
     `energy` [J] drives the wave. `charge` [kg] is the TNT of a model that uses one, and
-    `chemical` is the part of the overpressure that a model ascribes to combustion apart.
+    `chemical` is the part of a tank's overpressure that is due to combustion. `own_energy` marks
+    a model that prescribes the tank's energy, whatever its energy model.
     `valid` is the span of distance [m] that the curve was made for.
     """
 
@@ -33,6 +34,7 @@ class Blast:
     charge: float | None = None
     chemical: Curve | None = None
     directional: bool = False
+    own_energy: bool = False
     valid: tuple[float, float] = (0.0, math.inf)
     assumptions: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
@@ -55,7 +57,7 @@ def outermost_crossing(blast: Blast, threshold: float, off_axis: ArrayLike = 0.0
     return np.where(reached, high[:, 0], 0.0)
 
 
-def _ground_charge(charge: float, ambient: float, *assumptions: str) -> Blast:
+def ground_charge(charge: float, ambient: float, *assumptions: str) -> Blast:
     low, high = (z * charge ** (1 / 3) for z in curves.KINGERY_BULMASH_RANGE)
     return Blast(
         lambda r, _: curves.kingery_bulmash_overpressure(r, charge, ambient),
@@ -71,7 +73,7 @@ def tnt(cloud: Cloud) -> Blast:
     """W = yield m Hc / 4.68 MJ/kg, on Kingery-Bulmash."""
     charge = (cloud.tnt_yield or 1.0) * cloud.mass * cloud.heat / TNT_ENERGY
     whole = "No tnt_yield is given, so all of the heat of combustion goes into the blast (1.0)."
-    return _ground_charge(charge, cloud.air.pressure, *[whole] * (cloud.tnt_yield is None))
+    return ground_charge(charge, cloud.air.pressure, *[whole] * (cloud.tnt_yield is None))
 
 
 def on_kinney_graham(blast: Blast, ambient: float) -> Blast:
@@ -98,7 +100,7 @@ def regulatory_guide(cloud: Cloud) -> Blast:
     charge = (cloud.tnt_yield or 0.05) * cloud.mass * heat / 4.5e6
     notes = ["The guide gives only the 1 psi distance; the rest is Kingery-Bulmash through it."]
     notes += ["No tnt_yield is given, so the guide's 5% is used."] * (cloud.tnt_yield is None)
-    blast = _ground_charge(charge, ATMOSPHERE, *notes)
+    blast = ground_charge(charge, ATMOSPHERE, *notes)
     stretch = outermost_crossing(blast, PSI)[0] / (18 * charge ** (1 / 3))
     return replace(
         blast,
@@ -169,8 +171,11 @@ def molkov_kashkarov(vessel: Vessel, alpha: float = 1.8, beta: float = 0.052) ->
     def impulse(r: Array, _: Array) -> Array:
         return curves.kingery_bulmash_impulse(r, (mechanical + burnt(r)) / TNT_ENERGY, ambient)
 
+    def added(r: Array, angle: Array) -> Array:
+        return overpressure(r, angle) - np.minimum(wave(r, mechanical + 0 * r), cap)
+
     served = "The curve serves from 5 to 50 kPa, and is cautious outside that."
-    return Blast(overpressure, impulse, mechanical + chemical, assumptions=(_IMPULSE_NOTE, served))
+    return Blast(overpressure, impulse, mechanical + chemical, chemical=added, assumptions=(_IMPULSE_NOTE, served))
 
 
 def molkov_kashkarov_under_vehicle(vessel: Vessel) -> Blast:

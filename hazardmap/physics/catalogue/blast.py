@@ -5,6 +5,11 @@ from hazardmap.physics.catalogue.entry import RELEASES, TANKS, Limit, Model, nev
 
 _HYDROGEN = tanks_where("hydrogen tanks", lambda vessel: vessel.contents.fluid.is_hydrogen)
 
+_TABLES = (
+    Limit("pressure ratio", 2, 1500, lambda vessel: vessel.pressure_ratio),
+    Limit("L/D with its image in the ground", 0.7, 20, vessel_burst.slenderness),
+)
+
 MODELS = (
     Model(
         "molkov-kashkarov",
@@ -14,7 +19,16 @@ MODELS = (
         _HYDROGEN,
         (Limit("mass [kg]", 0, 27, lambda vessel: vessel.mass),),
     ),
-    Model("vessel-burst", vessel_burst.vessel_burst, "Kinney and Graham 1985", "unverified", TANKS),
+    Model(
+        "vessel-burst",
+        vessel_burst.vessel_burst,
+        "this project's Euler solutions",
+        "verified",
+        TANKS,
+        (*_TABLES, Limit("sound speed over air's", 0.5, 6.5, vessel_burst.sound_speed_ratio)),
+        remark="expansion only",
+    ),
+    Model("sandia", vessel_burst.sandia, "Sandia 2024, on this project's curves", "verified", TANKS, _TABLES),
     Model(
         "molkov-kashkarov-vehicle",
         blast.molkov_kashkarov_under_vehicle,
@@ -39,7 +53,7 @@ MODELS = (
     Model(
         "rg-1.91",
         blast.regulatory_guide,
-        "US NRC Regulatory Guide 1.91, as in Louie et al. 2024",
+        "US NRC Regulatory Guide 1.91, as in Sandia 2024",
         "unverified",
         RELEASES,
         remark="the 1 psi distance only",

@@ -1,0 +1,207 @@
+"""The published fragment methods, each completed to a whole burst.
+
+A method gives a speed or a range. Where it is silent on pieces, elevations or bearings, those of
+the `sampled` break-up fill in, and the catalogue says so.
+"""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from hazardmap.physics import speeds
+from hazardmap.physics.breakup import BACK, FRONT, SIDE, Breakup, head_share, headings, sampled
+from hazardmap.physics.constants import GRAVITY, Array
+from hazardmap.physics.drag import DRAG_COEFFICIENTS
+from hazardmap.physics.energy import brode_energy, isothermal_energy, tno_energy
+from hazardmap.physics.launch import Launch, gather
+from hazardmap.physics.ranges import ACCIDENT_GROUPS, best_throw
+from hazardmap.physics.sources import Vessel
+
+Rng = np.random.Generator
+_MANY = 20
+
+
+def _at_speed(launch: Launch, speed: float | Array) -> Launch:
+    each = np.broadcast_to(speed, launch.mass.shape).copy()
+    return replace(launch, speed=each, top_speed=each)
+
+
+def _within_energy(vessel: Vessel, launch: Launch) -> Launch:
+    """Upper limits and extrapolations can hand out more energy than the tank has."""
+    excess = launch.kinetic_energy / vessel.energy
+    if excess.max() <= 1:
+        return launch
+    slowing = np.repeat(np.sqrt(np.maximum(excess, 1)), np.diff(launch.first))
+    return replace(launch, speed=launch.speed / slowing).warning(
+        f"It gives the pieces up to {excess.max():.2g} times the tank's energy. "
+        "They are slowed to what the tank has."
+    )
+
+
+def _one_speed(vessel: Vessel, breakup: Breakup, rng: Rng, bursts: int, speed: float) -> Launch:
+    return _within_energy(vessel, _at_speed(sampled(vessel, breakup, rng, bursts), speed))
+
+
+def _share_of(vessel: Vessel, energy: float, share: float) -> float:
+    return speeds.total_energy_speed(energy, vessel.shell.mass, share)
+
+
+def collina_isothermal(vessel: Vessel, breakup: Breakup, rng: Rng, bursts: int) -> Launch:
+    """4% of the isothermal energy, with drag. Baker's chart is of the best elevation."""
+    speed = _share_of(vessel, isothermal_energy(vessel.contents, vessel.air.pressure), 0.04)
+    launch = _one_speed(vessel, breakup, rng, bursts, speed)
+    drags = np.geomspace(launch.drag.min(), launch.drag.max() * 1.001, 12)
+    best = np.interp(launch.drag, drags, best_throw(speed, drags)[1])
+    return replace(launch, elevation=best * rng.random(len(best)))
+
+
+def collina_tno(vessel: Vessel, breakup: Breakup, rng: Rng, bursts: int) -> Launch:
+    """40% of the TNO energy, in vacuum: at 5 to 10 degrees from a lying tank, else at 45."""
+    speed = _share_of(vessel, tno_energy(vessel.contents, vessel.air.pressure), 0.4)
+    launch = _one_speed(vessel, breakup, rng, bursts, speed)
+    low, high = (5, 10) if vessel.shell.form == "horizontal" else (45, 45)
+    elevation = np.radians(rng.uniform(low, high, len(launch.mass)))
+    return replace(launch, elevation=elevation, drag=0 * launch.drag)
+
+
+def total_energy(vessel: Vessel, breakup: Breakup, rng: Rng, bursts: int) -> Launch:
+    speed = _share_of(vessel, brode_energy(vessel.contents, vessel.air.pressure), 1.0)
+    return _one_speed(vessel, breakup, rng, bursts, speed)
+
+
+def baum_refined(vessel: Vessel, breakup: Breakup, rng: Rng, bursts: int) -> Launch:
+    """0.2 to 0.5 of Baum's energy, as he found in tests."""
+    gas, ambient = vessel.contents, vessel.air.pressure
+    energy = speeds.baum_energy(gas.pressure, gas.volume, gas.fluid.gamma, ambient)
+    launch = _at_speed(sampled(vessel, breakup, rng, bursts), _share_of(vessel, energy, 0.5))
+    share = np.repeat(rng.uniform(0.2, 0.5, bursts), np.diff(launch.first))
+    return _within_energy(vessel, replace(launch, speed=launch.speed * np.sqrt(share / 0.5)))
+
+
+def moore(vessel: Vessel, breakup: Breakup, rng: Rng, bursts: int) -> Launch:
+    sphere = vessel.shell.form == "sphere"
+    speed = speeds.moore_speed(vessel.energy, vessel.shell.mass, vessel.mass, sphere)
+    return _one_speed(vessel, breakup, rng, bursts, speed)
+
+
+def rocket(vessel: Vessel, breakup: Breakup, rng: Rng, bursts: int) -> Launch:
+    """Baum's rule for flashing liquid: a fifth of the total energy, in two halves."""
+    speed = _share_of(vessel, tno_energy(vessel.contents, vessel.air.pressure), 0.2)
+    return _one_speed(vessel, replace(breakup, patterns=(("CV2", 1.0),)), rng, bursts, speed)
+
+
+def baker_lift(vessel: Vessel, breakup: Breakup, rng: Rng, bursts: int) -> Launch:
+    """A fifth of the energy, with plates edge on, whose lift is 0 to 10 times their drag."""
+    launch = _one_speed(vessel, breakup, rng, bursts, _share_of(vessel, vessel.energy, 0.2))
+    plate = launch.heading == SIDE
+    edge_on = DRAG_COEFFICIENTS["plate edge on"] / DRAG_COEFFICIENTS["plate tumbling"]
+    drag = launch.drag * np.where(plate, edge_on, 1.0)
+    return replace(launch, drag=drag, lift=drag * plate * rng.uniform(0, 10, len(drag)))
+
+
+def _parameter(vessel: Vessel, area: float, share: float) -> tuple[float, float]:
+    """Baum's F for `share` of the shell, and the speed of sound that goes with it."""
+    gauge, sound = vessel.contents.pressure - vessel.air.pressure, vessel.contents.vapour.sound_speed
+    radius, mass = vessel.shell.diameter / 2, share * vessel.shell.mass
+    return speeds.baum_parameter(gauge, area, radius, mass, sound), sound
+
+
+def _pieces(
+    vessel: Vessel,
+    breakup: Breakup,
+    rng: Rng,
+    shares: Array,
+    speed: float | list[float],
+    sides: list[int],
+) -> Launch:
+    """Ends, or plates, with these shares of the shell; a row for each burst."""
+    shell, side = vessel.shell, np.tile(sides, (len(shares), 1))
+    plate, area = side == SIDE, shares * shell.area
+    side = np.where(plate, SIDE, side ^ rng.integers(2, size=(len(shares), 1)))
+    tilt = np.minimum(breakup.end_elevation.draw(rng, side.shape), math.pi / 2)
+    if shell.form == "vertical":
+        tilt = np.where(side == FRONT, math.pi / 2 - tilt, tilt)
+    end_on = DRAG_COEFFICIENTS["half tank"] * math.pi * shell.diameter**2 / 4
+    return gather(
+        vessel.air,
+        headings(shell, breakup),
+        mass=shares * shell.mass,
+        speed=speed,
+        elevation=np.where(plate, rng.random(side.shape) * math.pi / 2, tilt),
+        drag_area=np.where(plate, DRAG_COEFFICIENTS["plate tumbling"] * area, end_on),
+        size=np.where(plate, np.sqrt(area), shell.diameter),
+        heading=side,
+        top_speed=speed,
+    )
+
+
+def baum_end_cap(vessel: Vessel, breakup: Breakup, rng: Rng, bursts: int) -> Launch:
+    """One end flies off; the rest recoils with the same momentum."""
+    shell = vessel.shell
+    cap = head_share(shell.diameter, shell.length)
+    speed = speeds.baum_end_cap_speed(*_parameter(vessel, math.pi * shell.diameter**2 / 4, cap))
+    shares, both = np.tile([cap, 1 - cap], (bursts, 1)), [speed, speed * cap / (1 - cap)]
+    return _within_energy(vessel, _pieces(vessel, breakup, rng, shares, both, [FRONT, BACK]))
+
+
+def baum_two_halves(vessel: Vessel, breakup: Breakup, rng: Rng, bursts: int) -> Launch:
+    radius = vessel.shell.diameter / 2
+    f, sound = _parameter(vessel, math.pi * radius**2, 0.5)
+    speed = speeds.baum_two_halves_speed(f, sound, vessel.shell.length, radius)
+    shares = np.full((bursts, 2), 0.5)
+    return _within_energy(vessel, _pieces(vessel, breakup, rng, shares, speed, [FRONT, BACK]))
+
+
+def baum_small_piece(vessel: Vessel, breakup: Breakup, rng: Rng, bursts: int) -> Launch:
+    """The largest disc that the relation allows is blown out; the rest stays where it is."""
+    radius = vessel.shell.diameter / 2
+    area = math.pi * (0.3 * radius) ** 2
+    share = area / vessel.shell.area
+    speed = speeds.baum_small_piece_speed(*_parameter(vessel, area, share), 0.3 * radius, radius)
+    launch = _pieces(vessel, breakup, rng, np.full((bursts, 1), share), speed, [SIDE])
+    return _within_energy(vessel, launch).warning("It throws one small piece, and not the shell.")
+
+
+def baum_disintegration(vessel: Vessel, breakup: Breakup, rng: Rng, bursts: int) -> Launch:
+    speed = speeds.baum_disintegration_speed(*_parameter(vessel, vessel.shell.area, 1.0))
+    shares = np.full((bursts, _MANY), 1 / _MANY)
+    sides = [FRONT, BACK, *[SIDE] * (_MANY - 2)]
+    return _within_energy(vessel, _pieces(vessel, breakup, rng, shares, speed, sides))
+
+
+def accident_group(number: int, vessel: Vessel, breakup: Breakup, rng: Rng, bursts: int) -> Launch:
+    """Log-normal ranges, each flown as a parabola at 10 to 45 degrees so that heights count."""
+    group, height = ACCIDENT_GROUPS[number], vessel.shell.center_z
+    shape = bursts, group.pieces
+    spread = group.ln_mass[1] if group.ln_mass else 0.0
+    weights = np.exp(spread * np.clip(rng.standard_normal(shape), -3, 3))
+    sides = [(FRONT, BACK, SIDE, FRONT, BACK)[index % 5] for index in range(group.pieces)]
+    launch = _pieces(vessel, breakup, rng, weights / weights.sum(axis=1)[:, None], 0.0, sides)
+    mean, sigma = group.ln_range
+    ranges = np.exp(mean + sigma * np.clip(rng.standard_normal(len(launch.mass)), -4, 4))
+    angle = np.radians(rng.uniform(10, 45, len(ranges)))
+    speed = ranges / np.cos(angle) * np.sqrt(GRAVITY / (2 * (height + ranges * np.tan(angle))))
+    top = np.full(len(ranges), math.sqrt(GRAVITY * math.exp(mean + 4 * sigma)))
+    launch = replace(launch, speed=speed, elevation=angle, drag=0 * ranges, top_speed=top)
+    return _within_energy(vessel, launch)
+
+
+def tepic(vessel: Vessel, breakup: Breakup, rng: Rng, bursts: int) -> Launch:
+    """Speed from the initial acceleration, with drag, lift and elevation over the paper's spans."""
+    shell, launch = vessel.shell, sampled(vessel, breakup, rng, bursts)
+    # The paper's tables imply half of the cold strength, which is taken as the effect of fire.
+    strength = shell.material.strength * (0.5 if vessel.cause == "fire" else 1.0)
+    pressure = speeds.tepic_burst_pressure(strength, shell.diameter, shell.thickness)
+    start = speeds.tepic_acceleration(pressure, shell.material.density, shell.thickness)
+    count = len(launch.mass)
+    drag, lift = rng.uniform(0.005, 0.015, count), rng.uniform(0.0, 0.005, count)
+    launch = _at_speed(launch, speeds.tepic_speed(start, drag, lift))
+    launch = replace(launch, drag=drag, lift=lift, elevation=np.radians(rng.uniform(5, 35, count)))
+    excess = launch.kinetic_energy.max() / vessel.energy
+    more = f"It gives the pieces up to {excess:.3g} times the energy that the tank has."
+    return launch.warning(more) if excess > 1 else launch
+
+
+def no_fragments(vessel: Vessel, breakup: Breakup, rng: Rng, bursts: int) -> None:
+    """For a tank whose pieces are dealt with elsewhere. The study warns of it."""
