@@ -21,7 +21,7 @@ def listed(ids: Sequence[str], most: int = 5) -> str:
 
 def build_bodies(records: Sequence[Record], problems: Problems, notes: Notes) -> list[Body]:
     """Bodies for all but the sources. A note that holds for many of them is made once."""
-    others = [record for record in records if record.layer not in ("tanks", "releases")]
+    others = [record for record in records if record.layer not in ("tanks", "releases", "markers")]
     complete = [
         record
         for record in others
@@ -32,7 +32,7 @@ def build_bodies(records: Sequence[Record], problems: Problems, notes: Notes) ->
         [
             r.geometry.representative_point()
             for r in records
-            if r.layer not in ("barriers", "boundary")
+            if r.layer not in ("barriers", "boundary", "markers")
         ]
     )
     assumed: dict[str, list[str]] = defaultdict(list)

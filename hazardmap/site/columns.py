@@ -128,6 +128,7 @@ LAYERS: dict[str, dict[str, Column]] = {
             _MAX_DP,
         ),
         "boundary": (_ID, _MAX_DP),
+        "markers": (_ID, _KIND),
     }.items()
 }
 

@@ -61,6 +61,11 @@ class Frame:
     def local(self) -> str:
         return f"+proj=tmerc +lon_0={self.lon} +lat_0={self.lat} +k=1 +datum=WGS84 +units=m"
 
+    @property
+    def raster_crs(self) -> str:
+        """Cells must be square on the ground, so degrees give way to UTM."""
+        return frame_at(self.lon, self.lat, None).crs if pyproj.CRS(self.crs).is_geographic else self.crs
+
     def from_lonlat(self, geometry: Any) -> Any:
         return reproject(geometry, WGS84, self.local)
 

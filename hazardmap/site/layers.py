@@ -97,6 +97,7 @@ def _open(entry: Table, layer: str, reading: Reading) -> Sheet | None:
         layer=entry.text("layer"),
         encoding=entry.text("encoding"),
         filtered="where" in entry,
+        on_grid="grid" in entry,
         columns=LAYERS[layer] | POSITIONS,
         mapped=tuple(mapped),
         notes=reading.notes,

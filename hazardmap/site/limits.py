@@ -33,6 +33,11 @@ def check_features(count: int) -> None:
         )
 
 
+def check_cells(count: float, mend: str) -> None:
+    if count > RASTER_CELLS:
+        raise InputError(f"that is {count:,.0f} cells, over the limit of {RASTER_CELLS:,}. {mend}")
+
+
 def excess(records: Sequence[Record]) -> str | None:
     """What a whole site has too many of, if anything."""
     counts = (

@@ -4,7 +4,6 @@ import re
 import tomllib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -13,6 +12,7 @@ import pyproj.network
 
 from hazardmap.errors import InputError, Problems
 from hazardmap.site import limits, readers
+from hazardmap.site.backdrop import read_backdrop
 from hazardmap.site.columns import LAYERS
 from hazardmap.site.gathering import into_one_frame, name_records
 from hazardmap.site.grid import read_grid
@@ -24,6 +24,7 @@ from hazardmap.site.readers.text import read_text
 from hazardmap.site.settings import FORMAT, read_settings
 from hazardmap.site.site import Draft, Site, build_site
 from hazardmap.site.tables import Table
+from hazardmap.site.varying import read_vary
 
 # A path in double quotes, whose backslashes TOML would take for escapes: "layers\tanks.csv".
 _WINDOWS_PATH = re.compile(r'"([^"\n]*\\[^"\n]*\.[A-Za-z0-9]{2,8})\s*"')
@@ -126,11 +127,14 @@ def _assemble(
             root.problems.raise_if_any()
         records = name_records(records, root.problems, notes)
         frame, records = into_one_frame(records, crs, root.problems, notes)
+    backdrop = None
     if settings.image:
         with root.problems.caught(root.file, "output.image"):
             image = local_path(settings.image, reading.folder)
-            settings = replace(settings, image=str(image))
+            backdrop = read_backdrop(image, crs, frame)
             inputs.update(readers.hashes(image))
     document = {key: value for key, value in root.values.items() if key != "layers"}
-    draft = Draft(document, root.file, frame, tuple(records), tuple(notes), folder, inputs)
-    return build_site(draft, settings, root.problems)
+    draft = Draft(document, root.file, frame, tuple(records), tuple(notes), folder, inputs, backdrop)
+    site = build_site(draft, settings, root.problems)
+    read_vary(site)
+    return site

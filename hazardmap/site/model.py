@@ -73,6 +73,7 @@ class Source:
     azimuth: float | None = None
     pieces: tuple[DeclaredPiece, ...] = ()
     breakup: Breakup = field(default_factory=Breakup)
+    fluid: str = ""  # as the user named it
 
 
 @dataclass(frozen=True)

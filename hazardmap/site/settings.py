@@ -1,5 +1,6 @@
 """Everything in a site file but its layers."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -16,6 +17,8 @@ FORMAT = 1
 KEYS = ("format", "name", "crs", "grid", "layers", "ambient", "models", "zones", "criteria")
 KEYS_AFTER = ("fragments", "breakup", "output", "vary")
 
+OPENSTREETMAP = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
+_TILES = re.compile(r"https?://(\{s\}\.)?[\w.:-]+/[^\s\"'<>]*\{[xyz]\}[^\s\"'<>]*", re.ASCII)
 _CRITERIA = (
     Column("overpressure", "overpressure", 1, 1e9),
     Column("thermal_dose", "dose", 1e-3),
@@ -80,9 +83,19 @@ def read_settings(site: Table, default_name: str) -> Settings:
         pieces=declared_pieces(site),
         breakup=breakup_overrides(site),
         us_units=output.get(Column("us_units", "flag"), False),
-        tiles=output.text("tiles"),
+        tiles=_tiles(output),
         image=output.text("image"),
     )
+
+
+def _tiles(output: Table) -> str | None:
+    written = output.text("tiles")
+    if written is None or _TILES.fullmatch(written):
+        return written
+    if written.lower() in ("openstreetmap", "osm"):
+        return OPENSTREETMAP
+    output.complain("tiles", 'must be "openstreetmap", or an address with {z}, {x} and {y} in it.')
+    return None
 
 
 def _thresholds(zones: Table, column: Column, default: tuple[float, ...]) -> tuple[float, ...]:

@@ -13,6 +13,7 @@ _ALLOWED = {
     "buildings": ((2,), "a polygon"),
     "targets": ((0, 1, 2), "a point, a line or a polygon"),
     "boundary": ((2,), "a polygon"),
+    "markers": ((0, 1, 2), "a point, a line or a polygon"),
 }
 _NAMES = ("a point", "an open line", "a polygon")
 _GAP = 0.01  # m; a line whose ends are this close is a ring

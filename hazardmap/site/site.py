@@ -8,6 +8,7 @@ from typing import Any
 from shapely import Geometry
 
 from hazardmap.errors import InputError, Problems, unknown
+from hazardmap.site.backdrop import Backdrop
 from hazardmap.site.bodies import build_bodies
 from hazardmap.site.columns import LAYERS, read_cell
 from hazardmap.site.frame import Frame
@@ -30,6 +31,7 @@ class Draft:
     notes: tuple[Note, ...]
     folder: Path | None = None
     inputs: Mapping[Path, str] = field(default_factory=dict)  # SHA-256 of each file read
+    backdrop: Backdrop | None = None
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -74,8 +76,11 @@ class Site:
 
         return site_from_frames(tables)
 
-    def changed(self, id: str, **columns: Any) -> "Site":
+    def changed(self, id: str, /, **columns: Any) -> "Site":
         """A copy in which one feature has other values, written as in a layer. None clears one."""
+        return self.with_records([self.rewritten(id, columns)])
+
+    def rewritten(self, id: str, columns: Mapping[str, Any]) -> Record:
         record = self.record(id)
         cells, problems = dict(record.cells), Problems()
         for name, written in columns.items():
@@ -90,7 +95,7 @@ class Site:
                         match.column, written, match.unit, ambient=ambient
                     )
         problems.raise_if_any()
-        return self.with_records([replace(record, cells=cells)])
+        return replace(record, cells=cells)
 
     def record(self, id: str) -> Record:
         by_id = {record.id: record for record in self.draft.records}
@@ -105,6 +110,9 @@ class Site:
 
     def with_setting(self, key: str, written: object) -> "Site":
         """A copy with one dotted key of the site file set, such as "models.blast"."""
+
+        if "." not in key:
+            raise InputError(f'"{key}" is a whole table. Name one of its keys, like "models.blast".')
 
         def assign(table: object, path: list[str]) -> object:
             if not path:

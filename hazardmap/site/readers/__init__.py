@@ -10,8 +10,11 @@ import pandas as pd
 from hazardmap.errors import InputError
 from hazardmap.site import limits
 from hazardmap.site.readers.archive import unpacked
+from hazardmap.site.readers.dxf import read_dxf
 from hazardmap.site.readers.gdal import from_frame, read_gdal
 from hazardmap.site.readers.geojson import read_geojson
+from hazardmap.site.readers.kml import read_kml
+from hazardmap.site.readers.osm import read_osm
 from hazardmap.site.readers.sheet import Request, Sheet, pick_layer
 from hazardmap.site.readers.table import read_csv, read_xlsx
 
@@ -58,6 +61,9 @@ _READERS: dict[str, Callable[[Path, Request], Sheet]] = {
     **dict.fromkeys((".gpkg", ".shp", ".fgb", ".gdb"), read_gdal),
     **dict.fromkeys((".csv", ".tsv", ".txt"), read_csv),
     **dict.fromkeys((".xlsx", ".xlsm"), read_xlsx),
+    **dict.fromkeys((".kml", ".kmz"), read_kml),
+    **dict.fromkeys((".osm", ".xml"), read_osm),
+    ".dxf": read_dxf,
     ".zip": _read_zip,
 }
 

@@ -23,6 +23,7 @@ class Request:
     layer: str | None
     encoding: str | None
     filtered: bool
+    on_grid: bool
     columns: Mapping[str, Column]
     mapped: tuple[str, ...]
     notes: Notes

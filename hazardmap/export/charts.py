@@ -1,0 +1,138 @@
+"""Small charts as inline SVG. A plotting library would take longer than the study does."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from markupsafe import Markup, escape
+
+from hazardmap.export.palette import BLUE, GREEN, INK, ORANGE, PURPLE, RED, VERMILION
+from hazardmap.export.phrases import Units, figure
+from hazardmap.hazards.profiles import SideView
+from hazardmap.site.units import FOOT
+
+Curve = tuple[Any, Any]
+_OTHERS = ((VERMILION, "6 3"), (GREEN, "2 3"), (PURPLE, "9 3 2 3"), (ORANGE, "12 4"), (INK, "1 3"))
+_GREY = "#8a8a8a"
+
+
+def svg(width: float, height: float, title: str, parts: Sequence[str]) -> Markup:
+    font = 'font-family="system-ui, sans-serif" font-size="11"'
+    start = f'<svg viewBox="0 0 {width:.0f} {height:.0f}" role="img" aria-label="{escape(title)}" {font}>'
+    return Markup(start + "".join(parts) + "</svg>")
+
+
+def text(x: float, y: float, words: str, anchor: str = "middle", more: str = "") -> str:
+    return f'<text x="{x:.1f}" y="{y:.1f}" text-anchor="{anchor}" {more}>{escape(words)}</text>'
+
+
+def line(xs: Any, ys: Any, colour: str, width: float = 1.0, dash: str = "", fill: str = "none") -> str:
+    points = " ".join(f"{x:.1f},{y:.1f}" for x, y in zip(xs, ys, strict=True))
+    return f'<polyline points="{points}" fill="{fill}" stroke="{colour}" stroke-width="{width}" stroke-dasharray="{dash or "none"}"/>'
+
+
+def round_step(span: float) -> float:
+    """The largest of 1, 2 and 5 times a power of ten that fits in `span`."""
+    decade = 10.0 ** math.floor(math.log10(span))
+    return decade * max(step for step in (1, 2, 5) if step * decade <= span * 1.0001)
+
+
+class Axis:
+    """Values from `low` to `high`, drawn from pixel `start` to pixel `end`."""
+
+    def __init__(self, low: float, high: float, start: float, end: float, log: bool) -> None:
+        self.low, self.high, self.pixels = low, max(high, low * 1.01 + 1e-300), (start, end)
+        self.scale = np.log10 if log else np.asarray
+        if log:
+            powers = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
+            steps = (1, 2, 5) if len(powers) < 5 else (1,)
+            ticks = [step * 10.0**power for power in powers[:: 1 + len(powers) // 9] for step in steps]
+        else:
+            step = round_step((self.high - low) / 3.5)
+            ticks = list(step * np.arange(self.high // step + 1))
+        self.ticks = [tick for tick in ticks if low * 0.999 <= tick <= self.high * 1.001]
+
+    def __call__(self, values: Any) -> Any:
+        ends = self.scale(np.array([self.low, self.high]))
+        return np.interp(self.scale(np.clip(values, self.low, self.high)), ends, self.pixels)
+
+
+def _frame(x: Axis, y: Axis, names: tuple[str, str], feet: bool) -> list[str]:
+    (left, right), (bottom, top) = x.pixels, y.pixels
+    parts = []
+    for tick in x.ticks:
+        parts += [line([x(tick)] * 2, [bottom, top], "#e2e2e2"), text(x(tick), bottom + 13, figure(tick))]
+        parts += [text(x(tick), top - 4, figure(tick / FOOT, 3) + " ft", more='font-size="9"')] * feet
+    for tick in y.ticks:
+        parts += [line([left, right], [y(tick)] * 2, "#e2e2e2"), text(left - 4, y(tick) + 4, figure(tick), "end")]
+    parts += [line([left, left, right], [top, bottom, bottom], INK), text((left + right) / 2, bottom + 27, names[0])]
+    return [*parts, text(-(top + bottom) / 2, 11, names[1], more='transform="rotate(-90)"')]
+
+
+def _legend(entries: Sequence[tuple[str, str, float, str]], top: float) -> list[str]:
+    parts = []
+    for row, (name, colour, width, dash) in enumerate(entries):
+        y = top + 14 * row
+        parts += [line([56, 84], [y - 4] * 2, colour, width, dash), text(90, y, name if len(name) < 42 else name[:40] + "…", "start")]
+    return parts
+
+
+def curves(
+    title: str,
+    series: Mapping[str, Curve],
+    names: tuple[str, str],
+    span: tuple[float, float],
+    units: Units,
+    levels: Mapping[str, float] | None = None,
+    log_x: bool = False,
+) -> Markup:
+    """Curves against length, on a logarithmic `span`. The first is the one chosen."""
+    xs = np.concatenate([curve[0] for curve in series.values()])
+    x, y = Axis(xs.min() * log_x, xs.max(), 56, 335, log_x), Axis(*span, 200, 16, True)
+    parts, entries = _frame(x, y, names, units.us), []
+    for name, level in (levels or {}).items():
+        parts += [line(x.pixels, [y(level)] * 2, INK, 0.8, "2 2"), text(333, y(level) - 3, name, "end")]
+    for number, (name, (across, up)) in enumerate(series.items()):
+        colour, dash = _OTHERS[(number - 1) % len(_OTHERS)] if number else (BLUE, "")
+        inside = (np.asarray(up) >= span[0]) & (np.asarray(up) <= span[1])
+        entries.append((name, colour, 1.4 if number else 2.4, dash))
+        parts.append(line(x(np.asarray(across)[inside]), y(np.asarray(up)[inside]), *entries[-1][1:]))
+    return svg(350, 236 + 14 * len(entries), title, parts + _legend(entries, 244))
+
+
+def rose(sectors: pd.DataFrame, azimuth: float | None) -> Markup:
+    """The share of main pieces in each wedge, as the length of its petal."""
+    shares = sectors.groupby("azimuth_from")["share"].sum()
+    step, cx, cy = round_step(shares.max() / 2), 175, 122
+    scale, circle = 98 / (step * math.ceil(shares.max() / step)), np.radians(np.arange(0, 361, 6))
+    parts = []
+    for start, share in shares.items():
+        arc, radius = np.radians(start + np.linspace(0, 360 / len(shares), 6)), share * scale
+        parts.append(line([cx, *(cx + radius * np.sin(arc)), cx], [cy, *(cy - radius * np.cos(arc)), cy], PURPLE, fill="#c3b7de"))
+    for level in step * np.arange(1, math.ceil(shares.max() / step) + 1):
+        parts += [line(cx + level * scale * np.sin(circle), cy - level * scale * np.cos(circle), _GREY, 0.5)]
+        parts += [text(cx + 3, cy - level * scale + 10, f"{100 * level:g}%", "start", 'font-size="9"')]
+    parts += [text(cx + dx, cy + dy, name) for name, dx, dy in (("N", 0, -104), ("E", 110, 4), ("S", 0, 113), ("W", -111, 4))]
+    if azimuth is not None:
+        ends = np.array([-98, 98])
+        parts += [line(cx + ends * math.sin(math.radians(azimuth)), cy - ends * math.cos(math.radians(azimuth)), INK, 1.5, "6 3")]
+        parts += _legend([(f"axis of the tank, {azimuth:.0f}°", INK, 1.5, "6 3")], 252)
+    return svg(350, 260, "Share of main pieces by bearing", parts)
+
+
+def side(view: SideView, target: str, units: Units) -> Markup:
+    tallest = max([solid[3] for solid in view.solids] + [view.distance / 4])
+    x, y = Axis(0, view.distance, 56, 505, False), Axis(0, 1.4 * tallest, 190, 16, False)
+    parts = _frame(x, y, (f"distance from {view.source} on a bearing of {view.bearing:.0f}° [m]", "height [m]"), units.us)
+    looks = {"hits": (RED, 1.5, ""), "stopped": (GREEN, 1.3, "5 2"), "misses": (_GREY, 0.6, "")}
+    for fate, xs, zs in view.tracks:
+        for run in np.split(np.arange(len(xs)), np.flatnonzero(np.diff(zs > y.high)) + 1):
+            if zs[run[0]] <= y.high:
+                parts.append(line(x(xs[run]), y(zs[run]), *looks[fate]))
+    for name, near, far, height, shields in view.solids:
+        a, b = x(near), max(x(far), x(near) + 2.5)
+        parts.append(line([a, a, b, b], y(np.array([0, height, height, 0])), INK, 1, fill=RED if name == target else "#555" if shields else "#ddd"))
+    words = {"hits": "hits the target (solid red)", "stopped": "stopped by a shield (dark grey)", "misses": "misses"}
+    return svg(520, 268, f"Side view toward {target}", parts + _legend([(words[fate], *look) for fate, look in looks.items()], 234))

@@ -1,0 +1,75 @@
+"""Google Earth: a folder for each layer, in the palette's colours."""
+
+from collections.abc import Sequence
+from typing import Any
+from xml.sax.saxutils import escape
+
+import shapely
+
+from hazardmap.export.geojson import on_the_globe
+from hazardmap.export.layers import Layers, plain
+from hazardmap.export.palette import GROUPS, STYLES, rgba
+from hazardmap.export.project import zipped
+from hazardmap.export.qml import NOT_XML
+from hazardmap.site.frame import Frame
+from hazardmap.site.shapes import parts_of
+
+
+def _text(value: object) -> str:
+    return f"{value:.5g}" if isinstance(value, float) else escape(NOT_XML.sub("\ufffd", str(value)), {'"': "&quot;"})
+
+
+def _colour(colour: str, opacity: float = 1.0) -> str:
+    return bytes(rgba(colour, opacity)[::-1]).hex()
+
+
+def _styles() -> str:
+    return "".join(
+        f'<Style id="{key}"><IconStyle><color>{_colour(style.fill or style.stroke)}</color></IconStyle>'
+        f"<LineStyle><color>{_colour(style.stroke)}</color><width>{style.weight}</width></LineStyle>"
+        f"<PolyStyle><color>{_colour(style.fill or style.stroke, 0.25 if style.group == 'sectors' else style.opacity)}</color>"
+        f"<fill>{int(bool(style.fill))}</fill></PolyStyle></Style>"
+        for key, style in STYLES.items()
+    )
+
+
+def _coordinates(shape: Any) -> str:
+    flat = shapely.get_coordinates(shape).ravel().tolist()
+    return "<coordinates>" + "%.7f,%.7f " * (len(flat) // 2) % tuple(flat) + "</coordinates>"
+
+
+def _geometry(shape: Any) -> str:
+    found = []
+    for part in parts_of(shape):
+        if part.geom_type == "Polygon":
+            sides = ("inner" if number else "outer" for number in range(1 + len(part.interiors)))
+            rings = zip(sides, shapely.get_rings(part), strict=True)
+            found.append("<Polygon>" + "".join(f"<{side}BoundaryIs><LinearRing>{_coordinates(ring)}</LinearRing></{side}BoundaryIs>" for side, ring in rings) + "</Polygon>")
+        else:
+            tag = "LineString" if part.length else "Point"
+            found.append(f"<{tag}>{_coordinates(part)}</{tag}>")
+    return found[0] if len(found) == 1 else f"<MultiGeometry>{''.join(found)}</MultiGeometry>"
+
+
+def _placemark(layer: str, row: dict[str, Any], shape: Any) -> str:
+    if layer == "sectors":
+        name = f"{row['source']} {row['azimuth_from']:.0f}°, to {row['r_outer_m']:g} m"
+    else:
+        name = row["id"] if "id" in row else f"{row.get('source', '')} {row['label']}".strip()
+    shown = GROUPS[STYLES[row["style"]].group][1] and row["style"] != "sector_0"
+    data = "".join(f'<Data name="{_text(key)}"><value>{_text(value)}</value></Data>' for key, value in row.items() if plain(value) not in (None, ""))
+    return (
+        f"<Placemark><name>{_text(name)}</name><visibility>{int(shown)}</visibility>"
+        f"<styleUrl>#{row['style']}</styleUrl><ExtendedData>{data}</ExtendedData>{_geometry(shape)}</Placemark>\n"
+    )
+
+
+def kmz(title: str, layers: Layers, frame: Frame, warnings: Sequence[str]) -> bytes:
+    # A description is read as HTML, so its text is escaped for that and again for XML.
+    told = _text("<br>".join(map(escape, ["Warnings:", *warnings]))) * bool(warnings)
+    parts = [f"<name>{_text(title)}</name><description>{told}</description>", _styles()]
+    for name, table in reversed(list(layers.items())):
+        rows = zip(table.drop(columns="geometry").to_dict("records"), on_the_globe(table, frame), strict=True)
+        parts += [f"<Folder><name>{name}</name>", *(_placemark(name, *row) for row in rows), "</Folder>"] if len(table) else []
+    head = '<?xml version="1.0" encoding="UTF-8"?>\n<kml xmlns="http://www.opengis.net/kml/2.2">'
+    return zipped("doc.kml", f"{head}<Document>{''.join(parts)}</Document></kml>\n".encode())

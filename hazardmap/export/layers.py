@@ -1,0 +1,89 @@
+"""The vector layers that every format is written from: tables with `style` and `geometry`."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from hazardmap.export import palette
+from hazardmap.hazards.results import Results
+from hazardmap.site.columns import LAYERS
+from hazardmap.site.frame import Frame
+from hazardmap.site.model import Record
+from hazardmap.site.site import Site
+
+Layers = Mapping[str, pd.DataFrame]
+_SHOWN = {"height": "height_m", "thickness": "thickness_m", "material": "material", "blast_cut": "blast_cut"}
+
+
+def _carried(record: Record, taken: set[str]) -> dict[str, Any]:
+    """The user's other columns. One whose name is taken gets `_input` after it."""
+    found = {}
+    for name, value in record.extra.items():
+        while name.lower() in taken:
+            name += "_input"
+        found[name] = value
+    return found
+
+
+def site_layers(site: Site, rows: Mapping[str, Mapping[str, Any]]) -> dict[str, pd.DataFrame]:
+    """The site's own features, each with its row of results, if it has one."""
+    tables: dict[str, list[dict[str, Any]]] = {layer: [] for layer in LAYERS}
+    for record in site.draft.records:
+        own = {column: record.get(name) for name, column in _SHOWN.items() if name in LAYERS[record.layer]}
+        row = {"id": record.id, "kind": record.get("kind", ""), **own, **rows.get(record.id, {})}
+        row.setdefault("style", palette.body_style(record.layer, row.get("verdict", ""), row.get("dissent", "")))
+        if row["style"] not in palette.STYLES:
+            row["style"] = "unchanged"
+        row |= _carried(record, {*row, "geometry", "geom", "fid"})
+        tables[record.layer].append(row | {"geometry": record.geometry})
+    return {layer: pd.DataFrame(found, columns=None if found else ["id", "style", "geometry"]) for layer, found in tables.items()}
+
+
+def zone_layer(zones: pd.DataFrame) -> pd.DataFrame:
+    """Large zones come first, so that they do not hide the small."""
+    order = np.argsort(-shapely.area(zones["geometry"].to_numpy()), kind="stable")
+    return zones.assign(style=palette.zone_styles(zones)).iloc[order]
+
+
+def study_layers(results: Results) -> dict[str, pd.DataFrame]:
+    rows: dict[str, dict[str, Any]] = {row["target"]: row for row in results.targets.to_dict("records")}
+    for row in results.sources.to_dict("records"):
+        rows[row["source"]] = row | rows.get(row["source"], {})
+    risk, sectors = results.risk, results.sectors
+    return {
+        "sectors": sectors.assign(style=palette.sector_styles(sectors)).sort_values("style", kind="stable"),
+        "risk": risk.assign(style=[f"risk_{round(-np.log10(level))}" for level in risk["threshold"]])[::-1],
+        "zones": zone_layer(results.zones),
+        **site_layers(results.site, rows),
+    }
+
+
+def merged_zones(zones: pd.DataFrame) -> pd.DataFrame:
+    """One outline for each hazard and threshold, over all sources."""
+    groups = zones.groupby(["hazard", "label", "style"], sort=False)
+    return groups["geometry"].agg(lambda shapes: shapely.union_all(shapes.to_numpy())).reset_index()
+
+
+def with_crs(table: pd.DataFrame, frame: Frame) -> Any:
+    """A GeoDataFrame in the CRS of the GIS output."""
+    import geopandas
+
+    shapes = frame.to_crs(table["geometry"].to_numpy())
+    return geopandas.GeoDataFrame(table.drop(columns="geometry"), geometry=shapes, crs=frame.crs)
+
+
+def plain(value: Any) -> Any:
+    """A value as JSON can hold it."""
+    value = value.item() if isinstance(value, np.generic) else value
+    if isinstance(value, float):
+        return value if np.isfinite(value) else None
+    if isinstance(value, Mapping):
+        return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple | np.ndarray):
+        return [plain(item) for item in value]
+    if value is None or isinstance(value, str | int):
+        return value
+    return None if value is pd.NA or value is pd.NaT else str(value)

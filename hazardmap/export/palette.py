@@ -1,0 +1,108 @@
+"""One palette and one set of labels, for the map, the report, QGIS and Google Earth.
+
+Hues are Okabe and Ito's. Each meaning also has its own darkness or dash, for greyscale.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+
+@dataclass(frozen=True)
+class Style:
+    """`group` is the switch that it belongs to. `weight` and `dash` are in pixels."""
+
+    group: str
+    label: str
+    stroke: str
+    weight: float = 1.5
+    fill: str | None = None
+    opacity: float = 1.0
+    dash: str = ""
+    point: float = 5.0
+
+
+BLUE, VERMILION, ORANGE, GREEN, PURPLE, INK = "#0072b2", "#d55e00", "#b87900", "#007a5a", "#5e3c99", "#1a1a1a"
+RED = "#b2182b"
+SECTOR_OPACITY = 0.55
+
+# Switches, each with its label and whether it starts on. The first lies lowest.
+GROUPS = {
+    "sectors": ("Fragment sectors: chance per burst that a piece lands there", True),
+    "cases": ("Result", True),
+    "risk": ("Individual risk, per year", False),
+    "ranges": ("Fragment ranges", False),
+    "hits": ("Fragment hits on a person, per burst", False),
+    "dose": ("Thermal dose", False),
+    "blast": ("1 psi overpressure", True),
+    "blast_more": ("Other overpressures", False),
+    "fireball": ("Fireball", True),
+    "site": ("Site", True),
+}
+_SECTORS = (
+    (0.0, "under 1 in 1,000", "#f6f4fa"),
+    (0.001, "1 in 1,000 to 1 in 200", "#e2dcef"),
+    (0.005, "1 in 200 to 1 in 50", "#c3b7de"),
+    (0.02, "1 in 50 to 1 in 20", "#9a86c4"),
+    (0.05, "over 1 in 20", "#6a4fa3"),
+)
+
+STYLES = {
+    **{f"sector_{rank}": Style("sectors", label, "#8677a8", 0.5, fill) for rank, (_, label, fill) in enumerate(_SECTORS)},
+    "ruled_overpressure": Style("cases", "ruled out by blast", BLUE, 0.5, BLUE, 0.35),
+    "ruled_heat": Style("cases", "ruled out by fireball or heat", ORANGE, 0.5, "#e69f00", 0.2),
+    "ruled_fragments": Style("cases", "ruled out by fragments", PURPLE, 0.5, PURPLE, 0.55),
+    "ruled_boundary": Style("cases", "part of the group is outside the boundary", INK, 0.5, INK, 0.2),
+    "allowed": Style("cases", "allowed", GREEN, 1, "#d2f5e3", 0.9),
+    **{
+        f"risk_{power}": Style("risk", f"1e-{power} a year", INK, 3.5 - 0.6 * (power - 4), dash=dash)
+        for power, dash in ((8, "2 4"), (7, "7 4"), (6, ""), (5, "10 4"), (4, ""))
+    },
+    "debris_range": Style("ranges", "99% of light debris lands within", INK, 1, dash="2 4"),
+    "fragment_range": Style("ranges", "50, 95, 99 and 99.9% of main pieces land within", PURPLE, dash="10 5"),
+    "hit_probability": Style("hits", "1 in 100, 1,000, 10,000 and 100,000", PURPLE),
+    "hazardous_density": Style("hits", "one hazardous piece per 55.7 m2", PURPLE, 3, dash="3 5"),
+    "thermal_dose": Style("dose", "dose on a person, TDU", ORANGE, 2, dash="2 5"),
+    "blast": Style("blast", "1 psi (6.9 kPa) or more", BLUE, 2.5, BLUE, 0.08),
+    "blast_more": Style("blast_more", "as labelled", BLUE, 1.2, dash="6 4"),
+    "fireball": Style("fireball", "fireball footprint", VERMILION, 1.5, VERMILION, 0.3, "8 3"),
+    "boundary": Style("site", "boundary", INK, 1.2, dash="12 4 2 4"),
+    "boundary_fail": Style("site", "boundary that fails", RED, 3.5, dash="12 4 2 4"),
+    "unchanged": Style("site", "no change", "#666666", 1, "#eeeeee"),
+    "pass": Style("site", "passes", GREEN, 1.5, "#ffffff"),
+    "dissent": Style("site", "passes, but fails by another model", GREEN, 1.5, "#f0e442", dash="3 2"),
+    "fail": Style("site", "fails", RED, 2.5, RED, 0.9, point=6),
+    "better": Style("site", "better", GREEN, 2, "#b8ecd4"),
+    "worse": Style("site", "worse", RED, 2.5, RED, 0.9, point=6),
+    "barrier": Style("site", "barrier", INK, 3.5, "#777777"),
+    "sized": Style("site", "the barrier sized", GREEN, 6, GREEN),
+    "marker": Style("site", "marker, drawn only", "#ffffff", 1, INK, point=3),
+    "release": Style("site", "release", INK, 2, "#e69f00", point=6),
+    "tank": Style("site", "tank", INK, 2, "#56b4e9", point=6),
+    "candidate": Style("site", "place confirmed by a full study", "#ffffff", 2, GREEN, point=8),
+    "near_miss": Style("site", "nearest miss", "#ffffff", 2, RED, point=8),
+}
+
+
+def sector_styles(sectors: pd.DataFrame) -> list[str]:
+    ranks = np.searchsorted([low for low, _, _ in _SECTORS[1:]], sectors["p_land"].to_numpy(float))
+    return [f"sector_{rank}" for rank in ranks]
+
+
+def zone_styles(zones: pd.DataFrame) -> list[str]:
+    return [
+        ("blast" if label == "1 psi" else "blast_more") if hazard == "overpressure" else hazard
+        for hazard, label in zip(zones["hazard"], zones["label"], strict=True)
+    ]
+
+
+def body_style(layer: str, verdict: str, dissent: str) -> str:
+    if layer == "boundary":
+        return "boundary_fail" if verdict == "fail" else "boundary"
+    return "dissent" if dissent else verdict or layer.removesuffix("s")
+
+
+def rgba(colour: str, opacity: float = 1.0) -> tuple[int, int, int, int]:
+    red, green, blue = bytes.fromhex(colour[1:])
+    return red, green, blue, round(255 * opacity)

@@ -1,0 +1,57 @@
+"""What is needed to repeat a run: the JSON file that lies beside every set of results."""
+
+import os
+import platform
+from collections.abc import Iterable
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+from hazardmap import __version__
+from hazardmap.hazards.exposure import CUT_OFF_DOSE, CUT_OFF_PRESSURE
+from hazardmap.hazards.results import Results
+from hazardmap.site.account import settings_account
+from hazardmap.site.model import Note
+from hazardmap.site.settings import FORMAT
+from hazardmap.site.site import Site
+
+
+@cache
+def versions() -> dict[str, str]:
+    found = {"hazardmap": __version__, "python": platform.python_version()}
+    return found | {name: metadata.version(name) for name in ("CoolProp", "numpy", "numba", "scipy", "shapely", "pyproj")}
+
+
+def _relative(path: Path, folder: Path | None) -> str:
+    try:
+        return Path(os.path.relpath(path, folder)).as_posix()
+    except ValueError:  # on another drive
+        return path.name
+
+
+def site_record(site: Site, seed: int, samples: int | None, notes: Iterable[Note]) -> dict[str, Any]:
+    told = list(dict.fromkeys(notes))
+    return {
+        "format": FORMAT,
+        "site": site.draft.file,
+        "versions": versions(),
+        "seed": seed,
+        "samples": samples,
+        "inputs": {_relative(path, site.draft.folder): digest for path, digest in site.draft.inputs.items()},
+        **settings_account(site),
+        "assumptions": [str(note) for note in told if note.kind == "assumption"],
+        "warnings": [str(note) for note in told if note.kind == "warning"],
+    }
+
+
+def study_record(results: Results) -> dict[str, Any]:
+    verdicts = results.targets["verdict"]
+    return site_record(results.site, results.job.seed, results.job.samples, results.notes) | {
+        "models": {source.id: source.models for source in results.site.sources},
+        "cut_off": (
+            f"A pair is left out of exposure only under {CUT_OFF_PRESSURE / 1e3:g} kPa and "
+            f"{CUT_OFF_DOSE:g} TDU, or half of any stricter limit, and beyond the farthest possible piece."
+        ),
+        "verdicts": {verdict: int((verdicts == verdict).sum()) for verdict in ("pass", "fail")},
+    }

@@ -1,0 +1,162 @@
+"""A self-contained folium map of styled features, with a panel beside it."""
+
+import base64
+import json
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict, dataclass, field
+from functools import cache
+from importlib.resources import files
+from typing import Any
+from urllib.parse import urlsplit
+
+import folium
+import numpy as np
+import shapely
+from branca.element import Element, MacroElement
+
+from hazardmap import __version__
+from hazardmap.export import palette
+from hazardmap.export.phrases import Rows
+from hazardmap.site.backdrop import Backdrop
+from hazardmap.site.frame import Frame
+from hazardmap.site.shapes import parts_of
+
+_SCALE = 1e7  # whole steps of a degree: a centimetre
+
+
+@dataclass(frozen=True)
+class Feature:
+    """`source` ties it to one source's switch; "*" marks the outline of all sources combined.
+
+    With a `status` it is listed in the panel, with `remark` under its title.
+    """
+
+    geometry: Any
+    style: str
+    title: str
+    rows: Rows = field(default_factory=list)
+    label: str = ""
+    source: str | None = None
+    status: str = ""
+    remark: str = ""
+    rank: float = 0.0
+
+
+@dataclass(frozen=True)
+class Page:
+    """`area` is the view that it opens on, in the local frame. `chart` is SVG of our own making."""
+
+    title: str
+    summary: Sequence[str]
+    features: Sequence[Feature]
+    frame: Frame
+    area: Any
+    warnings: Sequence[str] = ()
+    us_units: bool = False
+    tiles: str | None = None
+    backdrop: Backdrop | None = None
+    chart: str = ""
+
+
+class _Verbatim(Element):
+    """Text that folium must not take for a template, as it does everything else."""
+
+    def __init__(self, text: str) -> None:
+        super().__init__()
+        self.text = text
+
+    def render(self, **kwargs: Any) -> str:
+        return self.text
+
+
+class _Script(MacroElement):
+    def __init__(self, text: str) -> None:
+        super().__init__()
+        self.text = text
+
+    def render(self, **kwargs: Any) -> None:
+        self.get_root().script.add_child(_Verbatim(self.text), name="hazardmap")
+
+
+@cache
+def asset(name: str) -> str:
+    return (files("hazardmap.export") / "assets" / name).read_text("utf-8")
+
+
+def _script_json(data: Any) -> str:
+    """The one way that users' text reaches the page. The script shows it only as text."""
+    text = json.dumps(data, separators=(",", ":"), allow_nan=False)
+    return re.sub(r"[<>&`$]|\{(?=[{%#])", lambda found: f"\\u{ord(found[0]):04x}", text)
+
+
+def _paths(shapes: Iterable[Any], frame: Frame) -> list[list[Any]]:
+    """For each shape its parts, as [dimension, ring, ...], each ring in steps from the last point."""
+    lines, counts = [], []
+    for shape in shapes:
+        rings = [(int(shapely.get_dimensions(p)), shapely.get_rings(p).tolist() or [p]) for p in parts_of(shape)]
+        counts.append([(dimension, len(own)) for dimension, own in rings])
+        lines += [ring for _, own in rings for ring in own]
+    points, owner = shapely.get_coordinates(frame.to_lonlat(np.array(lines, object)), return_index=True)
+    whole, starts = np.rint((points - (frame.lon, frame.lat)) * _SCALE).astype(np.int64), np.searchsorted(owner, np.arange(len(lines) + 1))
+    steps = np.diff(whole, axis=0, prepend=0)
+    steps[starts[:-1]] = whole[starts[:-1]]
+    flat = steps.ravel().tolist()
+    coded = iter(flat[2 * start : 2 * end] for start, end in zip(starts[:-1].tolist(), starts[1:].tolist(), strict=True))
+    return [[[dimension, *(next(coded) for _ in range(count))] for dimension, count in own] for own in counts]
+
+
+def _data(page: Page) -> dict[str, Any]:
+    strings: dict[str, int] = {"": 0}
+
+    def number(text: str) -> int:
+        return strings.setdefault(text, len(strings))
+
+    order = {key: rank for rank, key in enumerate(palette.STYLES)}
+    features = sorted((f for f in page.features if not f.geometry.is_empty), key=lambda f: order[f.style])
+    packed = [
+        [*map(number, (f.style, f.title, f.label, f.source or "", f.status, f.remark)), float(f"{f.rank:.3g}"), [number(text) for row in f.rows for text in row], path]
+        for f, path in zip(features, _paths((f.geometry for f in features), page.frame), strict=True)
+    ]
+    used = {key: palette.STYLES[key] for key in dict.fromkeys(f.style for f in features)}
+    image = page.backdrop and [base64.b64encode(page.backdrop.png).decode(), page.backdrop.bounds]
+    return {
+        "title": page.title,
+        "summary": [line for line in page.summary if line],
+        "warnings": list(page.warnings),
+        "footer": f"hazardmap {__version__}. A screening tool: flat ground, no wind. It certifies nothing.",
+        "origin": [page.frame.lon, page.frame.lat, _SCALE],
+        "view": page.frame.to_lonlat(page.area).bounds,
+        "styles": {key: asdict(style) for key, style in used.items()},
+        "groups": [[key, *group] for key, group in palette.GROUPS.items() if any(s.group == key for s in used.values())],
+        "sectorOpacity": palette.SECTOR_OPACITY,
+        "us": page.us_units,
+        "tiles": page.tiles,
+        "image": image,
+        "chart": page.chart,
+        "strings": list(strings),
+        "features": packed,
+    }
+
+
+def folium_map(page: Page) -> folium.Map:
+    web = folium.Map((page.frame.lat, page.frame.lon), tiles=None, zoom_start=16, font_size="13px", zoom_snap=0.25, prefer_canvas=True)
+    web.default_js, web.default_css, web._id = [], [], "site"
+    web.glyphicons_css = ""  # type: ignore[attr-defined,unused-ignore]
+    # Leaflet's pictures are for controls that this map does not use.
+    styles = re.sub(r"[\w-]+: url\([^)]*\);", "", asset("leaflet/leaflet.css")) + asset("map.css")
+    leaflet = f"/*\n{asset('leaflet/LICENSE')}*/\n" + asset("leaflet/leaflet.js").partition("//# sourceMappingURL")[0]
+    head = f'<link rel="icon" href="data:,"><style>{styles}</style><script>{leaflet}</script>'
+    web.get_root().header.add_child(_Verbatim(head), name="leaflet")  # type: ignore[attr-defined,unused-ignore]
+    code = "".join(asset(name) for name in ("features.js", "labels.js", "panel.js", "map.js"))
+    web.add_child(_Script(f"(function (map, data) {{\n{code}}})({web.get_name()}, {_script_json(_data(page))});"))
+    return web
+
+
+def map_html(page: Page) -> bytes:
+    """With a policy by which the browser itself refuses any request but for tiles."""
+    address = urlsplit(page.tiles or "")
+    tiles = f" {address.scheme}://{address.netloc.replace('{s}', '*')}" if page.tiles else ""
+    policy = f"default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data:{tiles}"
+    meta = f'<head>\n<meta charset="utf-8"><meta http-equiv="Content-Security-Policy" content="{policy}">'
+    return folium_map(page).get_root().render().replace("<head>", meta, 1).encode()

@@ -1,0 +1,1 @@
+"""Physics laid on the ground: zones, sectors, strikes, exposure and risk."""

@@ -1,0 +1,82 @@
+"""Curves for the report's charts, so that the exports compute nothing."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from hazardmap.hazards.effects import Effects
+from hazardmap.hazards.loads import Loads, blast_radius
+from hazardmap.hazards.results import Results
+from hazardmap.hazards.scatter import QUANTILES, Scatter
+from hazardmap.hazards.throws import share_between, throwers
+from hazardmap.hazards.tracing import settle
+from hazardmap.physics.constants import PSI, Array
+from hazardmap.physics.flight import height_at
+from hazardmap.site.shapes import parts_of
+
+_TRACKS = 40
+
+
+@dataclass(frozen=True)
+class SideView:
+    """The plane from a tank through a target. `solids` are (id, near, far, height, shields)."""
+
+    source: str
+    bearing: float
+    distance: float
+    solids: list[tuple[str, float, float, float, bool]]
+    tracks: list[tuple[str, Array, Array]]  # "hits", "stopped" or "misses"; distances; heights
+
+
+def blast_curves(found: Effects) -> tuple[Array, dict[str, Array]]:
+    """Distances [m], and by model the overpressure [Pa] there on the worst bearing."""
+    reach = max(blast_radius(found.blast, PSI), 1.0)
+    radii, angles = np.geomspace(reach / 12, reach * 6, 48), np.radians(np.arange(0, 91, 15.0))[:, None]
+    return radii, {name: np.atleast_2d(b.overpressure(radii, angles)).max(axis=0) for name, b in found.blasts.items()}
+
+
+def exceedance(scatter: Scatter) -> tuple[Array, Array]:
+    """Ranges [m], and the share of pieces that fly beyond each."""
+    return scatter.ranges[:-2], 1 - QUANTILES[:-2]
+
+
+def side_view(results: Results, target: str, name: str) -> SideView | None:
+    """A few of the pieces that go a target's way, with those that hit it well represented."""
+    scene, source = results.job.scene, results.effects[name].source
+    thrower, body = throwers(source, results.job.seed)[0], scene.index[target]
+    if thrower is None:
+        return None
+    loads = Loads(scene, source, np.array([body]))
+    centre = shapely.get_coordinates(source.geometry)[0]
+    bearing = math.atan2(*(shapely.get_coordinates(shapely.point_on_surface(scene.shapes[body]))[0] - centre))
+    length = 1.15 * shapely.hausdorff_distance(source.geometry, scene.extents[body]) + 5
+    ray = shapely.LineString([centre, centre + length * np.array([math.sin(bearing), math.cos(bearing)])])
+    crossed = [int(b) for b in scene.tree.query(ray, "dwithin", distance=0.5) if not scene.solids.fence[b]]
+    solids = []
+    for other in (b for b in crossed if scene.ids[b] != name):
+        cut = ray & scene.shapes[other].buffer(max(scene.solids.radius[other], 0.15))
+        for part in parts_of(cut):
+            ends = np.hypot(*(shapely.get_coordinates(part) - centre).T)
+            solids.append((scene.ids[other], ends.min(), ends.max(), scene.tops[other], bool(scene.shields[other])))
+
+    launch, pieces, tracks = thrower.flight(0, min(thrower.block, 1500))
+    view = scene.view(centre[0], centre[1], scene.within(source.geometry, length, but=name))
+    stops, stoppers = np.empty((len(launch.mass), 1)), np.empty((len(launch.mass), 1), np.int64)
+    starts = np.array([bearing - 0.002])
+    settle(scene.solids, view, thrower.compass, pieces, tracks, starts, 0.004, stops, stoppers)
+    toward = share_between(thrower.compass, starts - 0.1, starts + 0.1)[launch.heading, 0]
+    own = [solid[1:3] for solid in solids if solid[0] == target] or [(loads.distance[0],) * 2]
+    shown: dict[str, list[tuple[str, Array, Array]]] = {"misses": [], "stopped": [], "hits": []}
+    for piece in np.flatnonzero(pieces.luck * toward.max() < toward)[:1500]:
+        end, half, fate = stops[piece, 0], launch.size[piece] / 2, "misses"
+        if stoppers[piece, 0] >= 0:
+            fate = "hits" if view.body[stoppers[piece, 0]] == body else "stopped"
+        for near, far in own:
+            if end >= near - half and min(height_at(tracks, piece, x) for x in (near, far)) <= scene.tops[body] + half:
+                fate, end = "hits", min(end, far)
+        if len(shown[fate]) < _TRACKS // (2 if fate == "misses" else 4):
+            xs = np.linspace(0, min(end, length), 25)
+            shown[fate].append((fate, xs, np.array([height_at(tracks, piece, x) for x in xs])))
+    return SideView(name, math.degrees(bearing) % 360, length, solids, [t for group in shown.values() for t in group])

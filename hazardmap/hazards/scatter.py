@@ -1,0 +1,115 @@
+"""Where one class of a tank's pieces goes on open ground, as fields of range and bearing."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from hazardmap.hazards.scene import TURN
+from hazardmap.hazards.throws import DEBRIS, Compass, Flight, Thrower, share_between
+from hazardmap.hazards.tracing import low_stretches
+from hazardmap.physics.constants import HAZARDOUS_ENERGY, PERSON_HEIGHT, PERSON_RADIUS, Array
+
+QUANTILES = np.unique([*np.arange(0, 100) / 100, 0.995, 0.998, 0.999, 0.9995, 0.9999, 1.0])
+_RINGS, _BEARINGS = 72, 180
+
+
+@dataclass(frozen=True)
+class Scatter:
+    """`ranges` are at `QUANTILES`. The other tables are by heading and by ring between `rings`.
+
+    `landed` and `hazardous` are pieces per m2 and per burst, and `person` is hits on a person per
+    burst, each as if its heading were even all round.
+    """
+
+    compass: Compass
+    pieces: Array  # per burst, by heading
+    ranges: Array
+    farthest: float
+    rings: Array
+    landed: Array
+    hazardous: Array
+    person: Array
+
+    def quantile(self, share: float) -> float:
+        return float(np.interp(share, QUANTILES, self.ranges))
+
+    @property
+    def radii(self) -> Array:
+        return (self.rings[1:] + self.rings[:-1]) / 2
+
+    def polar(self, table: Array) -> Array:
+        """A table by bearing, in steps of 2 degrees from north, and by ring."""
+        bearings, step = np.arange(_BEARINGS) * TURN / _BEARINGS, TURN / _BEARINGS
+        return _BEARINGS * share_between(self.compass, bearings - step / 2, bearings + step / 2).T @ table
+
+    def at(self, table: Array, distance: Array, bearing: Array) -> Array:
+        polar = np.pad(self.polar(table), ((0, 0), (0, 2)))
+        along = np.interp(distance, [*self.radii, self.rings[-1]], np.arange(len(self.rings)))
+        row, ring = np.rint(bearing * _BEARINGS / TURN).astype(int) % _BEARINGS, along.astype(int)
+        return polar[row, ring] + (along - ring) * (polar[row, ring + 1] - polar[row, ring])
+
+    def outline(self, polar: Array, level: float) -> Array:
+        """By bearing, the outermost distance at which a polar field is at `level`; else 0."""
+        padded, radii = np.pad(polar, ((0, 0), (0, 1))), np.append(self.radii, self.rings[-1])
+        last = polar.shape[1] - 1 - (polar >= level)[:, ::-1].argmax(axis=1)
+        inner, outer = (padded[np.arange(len(polar)), ring] for ring in (last, last + 1))
+        part = (inner - level) / np.maximum(inner - outer, 1e-300)
+        return np.where(inner >= level, radii[last] + np.maximum(part, 0) * np.diff(radii)[last], 0.0)
+
+
+def covered(rings: Array, begin: Array, end: Array, weight: Array) -> Array:
+    """The mean, within each ring, of the sum of the weights of the stretches that cover it."""
+
+    def ramp(origin: Array) -> Array:
+        ring = np.searchsorted(rings, origin)
+        slope, offset = (np.bincount(ring, w, len(rings) + 1)[:-1].cumsum() for w in (weight, weight * origin))
+        return slope * rings - offset
+
+    return np.maximum(np.diff(ramp(begin) - ramp(end)) / np.diff(rings), 0.0)
+
+
+def stretches(thrower: Thrower, flights: Sequence[Flight], height: float) -> dict[str, Array]:
+    """Each piece with where it is low enough to strike something `height` tall."""
+    tables = []
+    for launch, _, tracks in flights:
+        found = np.empty((len(launch.mass), 3))
+        low_stretches(tracks, height + launch.size / 2, found)
+        up, down, speed = found.T
+        # Light debris slows so much that it can be hazardous on its way up and not as it lands.
+        least = HAZARDOUS_ENERGY * (thrower.model == DEBRIS)
+        skims = np.where(down > 0, up, tracks.range)
+        rising, falling = (0.5 * launch.mass * v**2 >= least for v in (launch.speed, speed))
+        down = np.where(falling & (down > 0), down, tracks.range)
+        hazardous = 0.5 * launch.mass * speed**2 >= HAZARDOUS_ENERGY
+        tables.append([launch.heading, launch.size, tracks.range, skims * rising, down, hazardous, falling])
+    names = ("heading", "size", "range", "up", "down", "hazardous", "counts")
+    return dict(zip(names, np.hstack(tables), strict=True))
+
+
+def scatter(thrower: Thrower, flights: Sequence[Flight]) -> Scatter:
+    pieces = stretches(thrower, flights, PERSON_HEIGHT)
+    each = thrower.specimen.copies / sum(flight.launch.bursts for flight in flights)
+    ranges, reach = pieces["range"], PERSON_RADIUS + pieces["size"] / 2
+    rings = (1.02 * ranges.max() + reach.max()) * np.linspace(0, 1, _RINGS + 1) ** 2
+    areas, around = np.pi * np.diff(rings**2), np.pi * (rings[1:] + rings[:-1])
+    ring = np.clip(np.searchsorted(rings, ranges) - 1, 0, _RINGS - 1)
+    landed, hazardous, person = [], [], []
+    for heading in range(len(thrower.compass.shares)):
+        own = pieces["heading"] == heading
+        landed.append(np.bincount(ring[own], minlength=_RINGS) / areas)
+        hazardous.append(np.bincount(ring[own], pieces["hazardous"][own], _RINGS) / areas)
+        width = 2 * reach[own]
+        cap = np.pi / 8 * width  # the round ends of the strip that a piece sweeps
+        up, down = pieces["up"][own], pieces["down"][own]
+        swept = covered(rings, 0 * up, up, width)
+        swept += covered(rings, down - cap, ranges[own] + cap, width * pieces["counts"][own])
+        person.append(swept / around)
+    return Scatter(
+        thrower.compass,
+        each * np.bincount(pieces["heading"].astype(int), minlength=len(landed)),
+        np.quantile(ranges, QUANTILES),
+        max(thrower.farthest, float(ranges.max())),
+        rings,
+        *(each * np.array(table) for table in (landed, hazardous, person)),
+    )

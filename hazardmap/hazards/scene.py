@@ -1,0 +1,181 @@
+"""The site's bodies packed into arrays, and how they look from one tank."""
+
+import math
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from hazardmap.physics.constants import Array
+from hazardmap.site.model import Body
+from hazardmap.site.shapes import parts_of
+
+Indices = NDArray[np.int64]
+Flags = NDArray[np.bool_]
+TURN = 2 * math.pi
+BINS = 360  # of bearing, in which shields are looked up
+
+
+class Solids(NamedTuple):
+    """Body b owns edges[first[b]:first[b + 1]]; a `ring` edge bounds an area.
+
+    `resist` is the thickness of concrete, or else of steel, that a piece must get through.
+    """
+
+    edges: Array
+    ring: Flags
+    first: Indices
+    height: Array
+    radius: Array
+    resist: Array
+    concrete: Flags
+    fence: Flags
+
+
+class View(NamedTuple):
+    """The bodies in reach of the tank at (x, y), nearest first, with the bearings that they span.
+
+    `near` and `far` leave out a body's radius. `barrier` numbers the barriers, and is else -1.
+    The shields in bin k of bearing are the rows shields[bins[k]:bins[k + 1]].
+    """
+
+    x: float
+    y: float
+    body: Indices
+    near: Array
+    far: Array
+    start: Array
+    width: Array
+    inside: Flags
+    barrier: Indices
+    bins: Indices
+    shields: Indices
+
+
+def runs(first: Indices, chosen: Indices) -> tuple[Indices, Indices]:
+    """All items of the `chosen` owners, and where each owner's run starts among them."""
+    counts = first[chosen + 1] - first[chosen]
+    starts = np.cumsum(counts) - counts
+    return np.repeat(first[chosen] - starts, counts) + np.arange(counts.sum()), starts
+
+
+def widened(shape: Any, radius: Any) -> Any:
+    """A buffer whose corners lie outside the true curve, so that it is never too small."""
+    return shapely.buffer(shape, radius / math.cos(math.pi / 128), quad_segs=32)
+
+
+def outline_points(shapes: Any) -> tuple[Array, Indices]:
+    """Points along each outline, close enough to find its worst load, and where each run starts."""
+    lengths = shapely.length(shapes)
+    spacing = np.maximum(np.clip(lengths / 16, 0.5, 4.0), lengths / 2000)
+    points, owner = shapely.get_coordinates(shapely.segmentize(shapes, spacing), return_index=True)
+    return points, np.searchsorted(owner, np.arange(len(shapes) + 1))
+
+
+def _edges(shape: Any) -> Array:
+    """Rows of x0, y0, x1, y1 and ring. A point is an edge of no length."""
+    found = []
+    for part in parts_of(shape):
+        ring = part.geom_type == "Polygon"
+        for line in shapely.get_rings(part) if ring else [part]:
+            xy = shapely.get_coordinates(line)
+            ends = (xy[:-1], xy[1:]) if len(xy) > 1 else (xy, xy)
+            found.append(np.column_stack([*ends, np.full(len(ends[0]), ring)]))
+    return np.vstack(found)
+
+
+def _resistance(body: Body) -> float:
+    if body.thickness is None or body.material is None:
+        return math.inf if body.shields else 0.0
+    return body.thickness * (body.material.steel_equivalent or 1.0)
+
+
+class Scene:
+    def __init__(self, bodies: Sequence[Body]) -> None:
+        def column(name: str, kind: Any) -> Any:
+            return np.fromiter((getattr(body, name) for body in bodies), kind, len(bodies))
+
+        self.bodies = bodies
+        self.index = {body.id: number for number, body in enumerate(bodies)}
+        self.ids, self.layers, self.kinds = (column(n, object) for n in ("id", "layer", "kind"))
+        self.shields, self.judged = column("shields", bool), column("judged", bool)
+        self.minds_debris, self.cuts = column("minds_debris", bool), column("blast_cut", float)
+        self.outlines, self.margins = column("outline", object), column("margin", float)
+        self.tops = column("height", float)
+        self.shapes, radius = column("solid", object), column("radius", float)
+        # Shields stop a piece at their edges, so a round one needs real edges.
+        round_ = self.shields & (radius > 0)
+        self.shapes[round_] = shapely.buffer(self.shapes[round_], radius[round_])
+        radius[round_] = 0.0
+        self.extents = np.where(self.margins > 0, widened(self.outlines, self.margins), self.outlines)
+        self.points, self.first_point = outline_points(self.extents)
+        self.tree = shapely.STRtree(self.shapes)
+        self.shield_tree = shapely.STRtree(np.where(self.shields, self.shapes, None))
+        across = 2 * (shapely.minimum_bounding_radius(self.shapes) + radius)
+        self.small = self.judged & (across < 3.0)
+
+        edges = [_edges(shape) for shape in self.shapes]
+        table = np.vstack([np.empty((0, 5)), *edges])
+        fence = self.layers == "boundary"
+        self.solids = Solids(
+            edges=np.ascontiguousarray(table[:, :4]),
+            ring=table[:, 4] > 0,
+            first=np.cumsum([0, *map(len, edges)]).astype(np.int64),
+            height=np.where(fence, math.inf, self.tops),
+            radius=radius,
+            resist=np.array([_resistance(body) for body in bodies], float),
+            concrete=np.array([bool(b.material and b.material.name == "concrete") for b in bodies], bool),
+            fence=fence,
+        )
+
+    def within(self, geometry: Any, reach: float, but: str) -> Indices:
+        """The bodies within `reach`, and every boundary, in the site's order."""
+        pad = reach + max(self.solids.radius.max(initial=0), self.margins.max(initial=0))
+        found = self.tree.query(geometry, "dwithin", distance=pad)
+        found = np.union1d(found, np.flatnonzero(self.solids.fence))
+        return found[found != self.index.get(but, -1)]
+
+    def view(self, x: float, y: float, chosen: Indices) -> View:
+        items, starts = runs(self.solids.first, chosen)
+        ends = self.solids.edges[items].view(complex) - complex(x, y)
+        a, b = ends[:, 0], ends[:, 1]
+        along = -(a.conj() * (b - a)).real / np.maximum(np.abs(b - a) ** 2, 1e-30)
+        gaps = np.abs(a + np.clip(along, 0, 1) * (b - a))
+        bearings = np.arctan2(ends.real, ends.imag)
+        ahead = bearings[starts, 0]
+        turns = (bearings - np.repeat(ahead, np.diff([*starts, len(items)]))[:, None] + math.pi) % TURN
+
+        def most(values: Array) -> Array:
+            return np.maximum.reduceat(values, starts) if len(starts) else np.empty(0)
+
+        inside = shapely.intersects_xy(self.shapes[chosen], x, y)
+        fence = self.solids.fence[chosen]
+        all_round = inside | fence | (most(np.abs(turns[:, 0] - turns[:, 1])) > math.pi)
+        low, high = -most(-turns.min(axis=1)), most(turns.max(axis=1))
+        near = np.where(inside != fence, 0.0, -most(-gaps))
+        order = np.argsort(near - self.solids.radius[chosen], kind="stable")
+        body = chosen[order]
+        start = np.where(all_round, 0.0, (ahead + low - math.pi) % TURN)[order]
+        width = np.where(all_round, TURN, high - low)[order]
+
+        rows = np.flatnonzero(self.shields[body])
+        spanned = np.minimum(width[rows] * BINS / TURN + 2, BINS).astype(np.int64)
+        steps = np.arange(spanned.sum()) - np.repeat(np.cumsum(spanned) - spanned, spanned)
+        bins = (np.repeat((start[rows] * BINS / TURN).astype(np.int64), spanned) + steps) % BINS
+        by_bin = np.argsort(bins, kind="stable")
+        barrier = self.layers[body] == "barriers"
+        return View(
+            float(x),
+            float(y),
+            body,
+            near[order],
+            most(np.abs(ends).max(axis=1))[order],
+            start,
+            width,
+            inside[order],
+            np.where(barrier, np.cumsum(barrier) - 1, -1),
+            np.searchsorted(bins[by_bin], np.arange(BINS + 1)),
+            np.repeat(rows, spanned)[by_bin],
+        )

@@ -1,0 +1,161 @@
+"""A quick, cautious estimate of hits on a body, for a tank at many places and bearings.
+
+It ignores shields, counts two hits in one burst as two, and fills in a body's courtyards.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from hazardmap.hazards.scatter import stretches
+from hazardmap.hazards.scene import TURN, Scene
+from hazardmap.hazards.strikes import first_flights
+from hazardmap.hazards.throws import Thrower, compass, share_between
+from hazardmap.physics.compiled import compiled
+from hazardmap.physics.constants import Array
+
+_RINGS, _STEPS = 128, 1440
+
+
+class Table(NamedTuple):
+    """By heading, ring a and ring b: pieces per burst that are low somewhere from a to b.
+
+    The last index is 0 for their number and 1 for the sum of their sizes. Ring k lies at
+    `outer` (k / n)^2.
+    """
+
+    low: Array
+    outer: float
+
+
+class Bearings(NamedTuple):
+    """By step of bearing, heading and axis: the share that leaves before it, over three laps."""
+
+    shares: Array
+    pad: float
+
+
+@compiled
+def _low(table: Table, heading: int, part: int, near: float, far: float) -> float:
+    a = min(math.sqrt(max(near, 0.0) / table.outer), 1.0) * (_RINGS - 1.000001)
+    b = min(math.sqrt(far / table.outer), 1.0) * (_RINGS - 1.000001)
+    i, j, low = int(a), int(b), table.low
+    inner = low[heading, i, j, part] * (1 - b + j) + low[heading, i, j + 1, part] * (b - j)
+    outer = low[heading, i + 1, j, part] * (1 - b + j) + low[heading, i + 1, j + 1, part] * (b - j)
+    return max(inner + (a - i) * (outer - inner), 0.0)
+
+
+@compiled
+def _wedge(bearings: Bearings, heading: int, start: float, end: float, pieces: float, hits: Array) -> None:
+    a = (start - bearings.pad + 1.5 * TURN) * _STEPS / TURN
+    b = (end + bearings.pad + 1.5 * TURN) * _STEPS / TURN
+    i, j, shares = int(a), int(b), bearings.shares
+    for axis in range(len(hits)):
+        before = shares[i, heading, axis] * (1 - a + i) + shares[i + 1, heading, axis] * (a - i)
+        after = shares[j, heading, axis] * (1 - b + j) + shares[j + 1, heading, axis] * (b - j)
+        hits[axis] += pieces * (after - before)
+
+
+@compiled
+def _screen(
+    edges: Array, radius: float, table: Table, bearings: Bearings, places: Array, hits: Array, spans: Array
+) -> None:
+    for place in range(len(places)):
+        x, y = places[place, 0], places[place, 1]
+        ahead = math.atan2(edges[0, 0] - x, edges[0, 1] - y)
+        east, north = math.sin(ahead), math.cos(ahead)
+        left = right = 0.0
+        left_far = right_far = math.sqrt((edges[0, 0] - x) ** 2 + (edges[0, 1] - y) ** 2)
+        for edge in range(2 * len(edges)):
+            dx, dy = edges[edge // 2, edge % 2 * 2] - x, edges[edge // 2, edge % 2 * 2 + 1] - y
+            turn = math.atan2(dx * north - dy * east, dx * east + dy * north)
+            if turn < left:
+                left, left_far = turn, math.sqrt(dx * dx + dy * dy)
+            elif turn > right:
+                right, right_far = turn, math.sqrt(dx * dx + dy * dy)
+        if right - left > math.pi:
+            left, right = -math.pi, math.pi
+        spans[place] = right - left
+        rays = 3 + int((right - left) * 24) if right > left else 1
+        step = (right - left) / rays
+        for ray in range(rays):
+            start = ahead + left + ray * step
+            east, north = math.sin(start + step / 2), math.cos(start + step / 2)
+            near, far = (1e30, 0.0) if step > 0 else (left_far, left_far)
+            for edge in range(len(edges)):
+                ax, ay, bx, by = edges[edge, 0] - x, edges[edge, 1] - y, edges[edge, 2] - x, edges[edge, 3] - y
+                ca, cb = ax * north - ay * east, bx * north - by * east
+                if (ca > 0) != (cb > 0):
+                    at = ((bx * ca - ax * cb) * east + (by * ca - ay * cb) * north) / (ca - cb)
+                    if at > 0:
+                        near, far = min(near, at), max(far, at)
+            for heading in range(len(table.low)):
+                if near <= far and step > 0:
+                    pieces = _low(table, heading, 0, near - radius, far + radius)
+                    _wedge(bearings, heading, start, start + step, pieces, hits[place])
+                # Beside the outermost rays, pieces graze the body with half of their size.
+                for outermost, corner, side in ((0, left_far, -1.0), (rays - 1, right_far, 1.0)):
+                    if ray == outermost:
+                        a, b = min(near, corner) - radius, max(far, corner) + radius
+                        pieces = _low(table, heading, 0, a, b)
+                        reach = radius + _low(table, heading, 1, a, b) / max(2 * pieces, 1e-300)
+                        edge_on = start + step * (side > 0)
+                        beside = edge_on + side * math.asin(min(reach / max(a, 1e-9), 1.0))
+                        _wedge(bearings, heading, min(edge_on, beside), max(edge_on, beside), pieces, hits[place])
+
+
+class Screen:
+    """One class of one tank's pieces."""
+
+    def __init__(self, thrower: Thrower, samples: int | None) -> None:
+        self.thrower, self.flights = thrower, first_flights(thrower, samples)
+        self.bursts = sum(flight.launch.bursts for flight in self.flights)
+        self._tables: dict[float, Table] = {}
+
+    def bearings(self, azimuths: Sequence[float | None]) -> Bearings:
+        headings = self.thrower.specimen.headings
+        steps = np.arange(3 * _STEPS + 2) * TURN / _STEPS - 1.5 * TURN
+        shares = [share_between(compass(headings, axis), 0 * steps, steps) for axis in azimuths]
+        narrow = min(width for heading in headings for _, width, _ in heading.arcs) < 0.05
+        return Bearings(np.ascontiguousarray(np.transpose(shares)), narrow * TURN / _STEPS)
+
+    def _table(self, height: float) -> Table:
+        if height not in self._tables:
+            pieces = stretches(self.thrower, self.flights, height)
+            half, heading = pieces["size"] / 2, pieces["heading"].astype(int)
+            end = np.where(pieces["counts"], pieces["range"], pieces["up"]) + half
+            outer, count = 1.02 * end.max() + 1, len(self.thrower.compass.shares)
+            last, up, down = (
+                (np.sqrt(np.maximum(at, 0) / outer) * (_RINGS - 1)).astype(int)
+                for at in (end, pieces["up"] + half, pieces["down"] - half)
+            )
+            flies_over = (pieces["down"] > pieces["up"]) & (pieces["counts"] > 0)
+            parts = []
+            for weight in (np.ones(len(half)), pieces["size"]):
+                ends = np.bincount(heading * _RINGS + last, weight, count * _RINGS).reshape(count, -1)
+                cell = (heading * _RINGS + up + 1) * _RINGS + down
+                over = np.bincount(cell, weight * flies_over, count * _RINGS**2).reshape(count, _RINGS, -1)
+                arriving = ends[:, ::-1].cumsum(axis=1)[:, ::-1, None]
+                parts.append(arriving - over.cumsum(axis=1)[..., ::-1].cumsum(axis=2)[..., ::-1])
+            each = self.thrower.specimen.copies / self.bursts
+            self._tables[height] = Table(np.stack(parts, axis=-1) * each, float(outer))
+        return self._tables[height]
+
+    def hits(self, scene: Scene, body: int, places: Array, bearings: Bearings) -> tuple[Array, Array]:
+        """By place and axis: hits per burst, and what a full study's upper bound will be within."""
+        edges = scene.solids.edges[scene.solids.first[body] : scene.solids.first[body + 1]]
+        radius, height = float(scene.solids.radius[body]), float(scene.tops[body])
+        if len(scene.ids) > 50:  # heights are rounded up, so that many bodies share a table
+            height = 1.2 ** math.ceil(math.log(max(height, 0.1), 1.2))
+        hits, spans = np.zeros((len(places), bearings.shares.shape[2])), np.zeros(len(places))
+        _screen(edges, radius, self._table(height), bearings, np.ascontiguousarray(places), hits, spans)
+        corners = edges.reshape(-1, 2)
+        gap = np.hypot(*np.maximum(np.maximum(corners.min(axis=0) - places, places - corners.max(axis=0)), 0).T)
+        specimen = self.thrower.specimen
+        wide = spans + 2 * bearings.pad + (2 * radius + specimen.size.max()) / np.maximum(gap, 1.0)
+        densest = np.diff(bearings.shares, axis=0).max() * _STEPS / TURN
+        one = np.minimum(wide * densest, 1)[:, None] * specimen.copies / self.bursts
+        unseen = 3.5 * self.thrower.most_pieces * one * (gap - radius <= self.thrower.farthest)[:, None]
+        return np.minimum(hits, 1), np.minimum(1.1 * hits + 4 * np.sqrt(np.maximum(hits, 0) * one) + unseen, 1)

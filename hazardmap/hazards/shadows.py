@@ -1,0 +1,112 @@
+"""What a wall hides: from blast, in plan and by its `blast_cut`; from heat, by line of sight."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import shapely
+
+from hazardmap.hazards.scene import Indices, Scene, Solids, runs
+from hazardmap.physics.compiled import compiled
+from hazardmap.physics.constants import Array
+from hazardmap.physics.radiation import Flame
+from hazardmap.site.model import Source
+
+_STRIPS = np.linspace(-1, 1, 19)[1::2]  # across a ball, in radii
+_FAR = 1e6
+
+
+def blast_shadows(scene: Scene, source: Source) -> list[tuple[float, Any]]:
+    """Regions that do not overlap, each with the share of the blast that is left in it.
+
+    Where shadows overlap the largest cut counts, once. A line source casts none.
+    """
+    regions: list[tuple[float, Any]] = []
+    if source.geometry.geom_type != "Point":
+        return regions
+    centre, taken = complex(source.geometry.x, source.geometry.y), shapely.Polygon()
+    for cut in np.unique(scene.cuts[scene.cuts > 0])[::-1]:
+        ends = scene.solids.edges[runs(scene.solids.first, np.flatnonzero(scene.cuts == cut))[0]]
+        a, b = (ends.view(complex) - centre).T
+        facing = np.abs((a.conj() * b).imag) > 1e-6
+        a, b = a[facing], b[facing]
+        between = a / np.abs(a) + b / np.abs(b)
+        far = [_FAR * ray / np.abs(ray) for ray in (b, between, a)]
+        corners = np.column_stack([a, b, *far]) + centre
+        fans = shapely.convex_hull(shapely.multipoints(np.stack([corners.real, corners.imag], -1)))
+        # Closed by a millimetre, so that no hairline of full blast runs between two fans.
+        shadow = shapely.union_all(shapely.buffer(fans, 1e-3, join_style="bevel")).buffer(-2e-3, join_style="mitre")
+        if not shadow.is_empty:
+            regions.append((1 - float(cut), shadow - taken))
+            taken |= shadow
+    return regions
+
+
+@compiled
+def _horizons(
+    solids: Solids,
+    pairs: Indices,
+    first: Indices,
+    points: Array,
+    tops: Array,
+    strips: Array,
+    flame_radius: float,
+    found: Array,
+) -> None:
+    """By point and strip, the steepest slope to a shield's top."""
+    for pair in range(pairs.shape[1]):
+        target, shield = pairs[0, pair], pairs[1, pair]
+        for point in range(first[target], first[target + 1]):
+            x, y, cx, cy = points[point, 0], points[point, 1], points[point, 2], points[point, 3]
+            span = math.sqrt(cx * cx + cy * cy)
+            for strip in range(len(strips)):
+                dx, dy = cx + strips[strip] * cy / span, cy - strips[strip] * cx / span
+                for edge in range(solids.first[shield], solids.first[shield + 1]):
+                    ax, ay = solids.edges[edge, 0] - x, solids.edges[edge, 1] - y
+                    bx, by = solids.edges[edge, 2] - x, solids.edges[edge, 3] - y
+                    ca, cb = ax * dy - ay * dx, bx * dy - by * dx
+                    if (ca > 0) == (cb > 0):
+                        continue
+                    px, py = ax + (bx - ax) * ca / (ca - cb), ay + (by - ay) * ca / (ca - cb)
+                    ahead = (px * cx + py * cy) / span
+                    # The flame flows over a wall that stands within it, unless that is the taller.
+                    clear = (px - cx) ** 2 + (py - cy) ** 2 > flame_radius**2
+                    if 1e-3 < ahead < span and (clear or solids.height[shield] > 2 * flame_radius):
+                        slope = (solids.height[shield] - tops[target]) / ahead
+                        found[point, strip] = max(found[point, strip], slope)
+
+
+def heat_shadows(
+    scene: Scene, source: Source, bodies: Indices, radius: float
+) -> tuple[Indices, Array, Indices, Callable[[Flame], Array]]:
+    """Those of `bodies` that a shield may hide from a fireball of this `radius`.
+
+    Returns their places in `bodies`, the distances of points on their outlines, where each run of
+    points starts, and a function for the share of a flame that each point sees at each step.
+    """
+    ball = source.geometry.buffer(radius, quad_segs=4)
+    both = np.column_stack([scene.extents[bodies], np.full(len(bodies), ball)])
+    pairs = scene.shield_tree.query(shapely.convex_hull(shapely.geometrycollections(both)), "intersects")
+    pairs = pairs[:, (pairs[1] != bodies[pairs[0]]) & (pairs[1] != scene.index.get(source.id, -1))]
+    hidden, pairs[0] = np.unique(pairs[0], return_inverse=True)
+    items, starts = runs(scene.first_point, bodies[hidden])
+    first = np.append(starts, len(items))
+    towards = (source.geometry.x, source.geometry.y) - scene.points[items]
+    distance, tops = np.maximum(np.hypot(*towards.T), 1e-9), scene.tops[bodies[hidden]]
+    slopes = np.full((len(items), len(_STRIPS)), -1e9)
+    points = np.hstack([scene.points[items], towards])
+    _horizons(scene.solids, np.ascontiguousarray(pairs), first, points, tops, radius * _STRIPS, radius, slopes)
+    eye = np.repeat(tops, np.diff(first))
+
+    def seen(flame: Flame) -> Array:
+        shares = np.empty((len(items), len(flame.height)))
+        for step, (across, height) in enumerate(zip(flame.diameter, flame.height, strict=True)):
+            strips = np.abs(radius * _STRIPS - across / 2 * _STRIPS[:, None]).argmin(axis=1)
+            half = np.arcsin(np.minimum(across / 2 / np.hypot(distance, height - eye), 1))[:, None]
+            chord, centre = half * np.sqrt(1 - _STRIPS**2), np.arctan2(height - eye, distance)
+            clear = np.clip(centre[:, None] + chord - np.arctan(slopes[:, strips]), 0, 2 * chord)
+            shares[:, step] = clear.sum(axis=1) / (2 * chord).sum(axis=1)
+        return shares
+
+    return hidden, distance, starts, seen

@@ -1,0 +1,152 @@
+"""A tank's pieces, drawn and flown block by block. Draws hang on the seed and the id alone."""
+
+import hashlib
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache, cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from hazardmap.hazards.scene import TURN, Indices
+from hazardmap.physics.breakup import light_debris
+from hazardmap.physics.catalogue import CATALOGUE
+from hazardmap.physics.constants import GRAVITY, Array
+from hazardmap.physics.flight import Tracks, fly
+from hazardmap.physics.launch import Heading, Launch, declared_launch
+from hazardmap.physics.ranges import best_throw, scaled_range
+from hazardmap.physics.sources import Vessel
+from hazardmap.site.model import Source
+
+DEBRIS = "debris"
+_BLOCK_PIECES = 32_768
+_NARROWEST = 1e-7  # rad; stands for one fixed bearing
+
+
+class Compass(NamedTuple):
+    """For each heading, the share of pieces that leave before each of the `knots` of bearing."""
+
+    knots: Array
+    shares: Array
+
+
+class Pieces(NamedTuple):
+    """What the tracer needs of a launch. `luck` is a uniform draw that picks a piece's bearing."""
+
+    first: Indices
+    mass: Array
+    size: Array
+    heading: Indices
+    luck: Array
+
+
+class Flight(NamedTuple):
+    launch: Launch
+    pieces: Pieces
+    tracks: Tracks
+
+
+def compass(headings: Sequence[Heading], azimuth: float | None) -> Compass:
+    """Headings as true bearings. Those that turn with an axis that is not known go all round."""
+    arcs = []
+    for row, heading in enumerate(headings):
+        turn = math.radians(azimuth or 0.0) * heading.on_axis
+        own = ((0.0, TURN, 1.0),) if heading.on_axis and azimuth is None else heading.arcs
+        for start, width, share in own:
+            spare = max(_NARROWEST - width, 0.0)
+            arcs.append((row, (start + turn - spare / 2) % TURN, width + spare, share))
+    rows, starts, widths, weights = np.array(arcs).T
+    knots = np.unique(np.concatenate([[0.0, TURN], starts, (starts + widths) % TURN]))
+    covered = sum(np.clip(knots[:, None] + lap - starts, 0, widths) for lap in (0, TURN))
+    shares = (covered * weights / widths) @ (rows[:, None] == np.arange(len(headings)))
+    shares -= shares[0]
+    return Compass(knots, np.ascontiguousarray((shares / shares[-1]).T))
+
+
+def share_between(compass: Compass, start: Array, end: Array) -> Array:
+    """By heading, the share of pieces that leave between two true bearings [rad]."""
+    return np.array(
+        [
+            sum(sign * (at // TURN + np.interp(at % TURN, compass.knots, row)) for sign, at in ((1, end), (-1, start)))
+            for row in compass.shares
+        ]
+    )
+
+
+@cache
+def _baker_curve() -> tuple[Array, Array]:
+    velocities = np.geomspace(1e-3, 1e6, 40)
+    return np.log(velocities), scaled_range(velocities) / velocities
+
+
+@dataclass(frozen=True)
+class Thrower:
+    """One tank with one fragment model, or with `DEBRIS`."""
+
+    source: Source
+    model: str
+    seed: int
+
+    @property
+    def vessel(self) -> Vessel:
+        assert isinstance(self.source.origin, Vessel)
+        return self.source.origin
+
+    def _launch(self, rng: np.random.Generator, bursts: int) -> Launch:
+        if self.model == "declared":
+            return declared_launch(self.source.pieces, self.vessel.air, rng, bursts)
+        draw = light_debris if self.model == DEBRIS else CATALOGUE["fragments"][self.model].function
+        return draw(self.vessel, self.source.breakup, rng, bursts)
+
+    @cached_property
+    def specimen(self) -> Launch:
+        """Bursts that are the same for every seed, to size the work and the reach by."""
+        return self._launch(np.random.default_rng(0), 1024)
+
+    @cached_property
+    def most_pieces(self) -> int:
+        return int(np.diff(self.specimen.first).max())
+
+    @property
+    def block(self) -> int:
+        """Bursts in a block."""
+        return _BLOCK_PIECES // self.most_pieces
+
+    @cached_property
+    def compass(self) -> Compass:
+        return compass(self.specimen.headings, self.source.azimuth)
+
+    @cached_property
+    def farthest(self) -> float:
+        """Range [m] of the best-flying piece at the most speed that the model could give it."""
+        pieces, height = self.specimen, self.vessel.shell.center_z
+        in_vacuum = np.maximum(pieces.top_speed, pieces.speed) ** 2 / GRAVITY
+        kept = np.interp(np.log(np.maximum(2 * pieces.drag * in_vacuum, 1e-9)), *_baker_curve())
+        glide = 1 + pieces.lift / np.maximum(pieces.drag, 1e-12)
+        best = np.union1d(*(np.argsort(in_vacuum * kept * gain)[-12:] for gain in (1, glide)))
+        speed, drag = np.sqrt(in_vacuum[best] * GRAVITY), pieces.drag[best]
+        lifts = pieces.lift[best] * np.array([[0.0], [0.5], [1.0]] if pieces.lift.any() else 0.0)
+        # The margin is for shapes a little better than any in the specimen.
+        return float(1.1 * best_throw(speed, drag, lifts, height)[0].max() + pieces.size.max() / 2)
+
+    def flight(self, number: int, bursts: int) -> Flight:
+        key = hashlib.sha256(f"{self.model == DEBRIS}:{self.source.id}".encode()).digest()
+        rng = np.random.default_rng([self.seed, int.from_bytes(key[:16]), number])
+        launch = self._launch(rng, bursts)
+        luck = rng.random(len(launch.mass))
+        height = self.vessel.shell.center_z
+        return Flight(
+            launch,
+            Pieces(launch.first, launch.mass, launch.size, launch.heading, luck),
+            fly(launch.speed, launch.elevation, launch.drag, launch.lift, height),
+        )
+
+
+def throwers(source: Source, seed: int) -> tuple[Thrower | None, Thrower | None]:
+    """Of the main pieces and of the light debris. Declared pieces replace both."""
+    model = source.models.get("fragments", "none")
+    if model == "none":
+        return None, None
+    debris = model != "declared" and source.breakup.debris_count > 0
+    return Thrower(source, model, seed), Thrower(source, DEBRIS, seed) if debris else None

@@ -1,0 +1,72 @@
+"""What was understood of a site, in SI and beside what was written."""
+
+from typing import Any
+
+import shapely
+
+from hazardmap.physics.sources import Vessel
+from hazardmap.site.columns import LAYERS, Cell, Column
+from hazardmap.site.model import Record, Source
+from hazardmap.site.site import Site
+from hazardmap.site.units import DIMENSIONS
+
+
+def _entry(column: Column, cell: Cell) -> dict[str, Any]:
+    unit = DIMENSIONS[column.kind].unit if column.numeric else ""
+    return {"value": cell.value, "unit": unit, "written": cell.written, "default": cell.default}
+
+
+def values(record: Record) -> dict[str, dict[str, Any]]:
+    columns = LAYERS[record.layer]
+    return {name: _entry(columns[name], record.cells[name]) for name in columns if name in record.cells and name != "id"}
+
+
+def derived(source: Source) -> dict[str, Any]:
+    origin = source.origin
+    found: dict[str, Any] = {"fluid": origin.fuel, "mass_kg": origin.mass, "heat_j_kg": origin.heat}
+    if isinstance(origin, Vessel):
+        contents, shell = origin.contents, origin.shell
+        found |= {"pressure_pa": contents.pressure, "temp_k": contents.temperature, "liquid_kg": contents.liquid_mass}
+        found |= {"shell_mass_kg": shell.mass, "diameter_m": shell.diameter, "length_m": shell.length}
+    return found | {f"{hazard}_model": name for hazard, name in source.models.items()}
+
+
+def settings_account(site: Site) -> dict[str, Any]:
+    settings = site.settings
+    return {
+        "name": site.name,
+        "crs": site.frame.crs,
+        "ambient": {"pressure_pa": settings.air.pressure, "temperature_k": settings.air.temperature, "humidity": settings.air.humidity},
+        "criteria": {
+            kind: {"overpressure_pa": c.overpressure, "thermal_dose_tdu": c.thermal_dose, "hit_probability": c.hit_probability, "hit_frequency": c.hit_frequency}
+            for kind, c in {"*": settings.criteria, **settings.criteria_by_kind}.items()
+        },
+        "zones": {"overpressure_pa": settings.overpressure_zones, "thermal_dose_tdu": settings.dose_zones},
+    }
+
+
+def account(site: Site) -> dict[str, Any]:
+    records = site.draft.records
+    places = site.frame.to_lonlat(shapely.centroid([record.geometry for record in records]))
+    sources = {source.id: source for source in site.sources}
+    return settings_account(site) | {
+        "features": [
+            {
+                "id": record.id,
+                "layer": record.layer,
+                "file": record.file,
+                "row": record.row,
+                "geometry": record.geometry.geom_type,
+                "lon": round((place.x + 180) % 360 - 180, 7),
+                "lat": round(place.y, 7),
+                "area_m2": round(record.geometry.area, 2),
+                "length_m": round(record.geometry.length, 2),
+                "values": values(record),
+                "derived": derived(sources[record.id]) if record.id in sources else {},
+                "not_read": [name for name in record.extra if name != "name" or record.extra[name] != record.id],
+            }
+            for record, place in zip(records, places, strict=True)
+        ],
+        "assumptions": site.assumptions,
+        "warnings": site.warnings,
+    }

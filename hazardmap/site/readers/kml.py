@@ -1,0 +1,89 @@
+"""KML and KMZ. A layer is a folder, with the folders inside it."""
+
+import html
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+from xml.etree.ElementTree import Element
+
+import shapely
+from shapely import Geometry
+
+from hazardmap.errors import InputError
+from hazardmap.site import limits
+from hazardmap.site.frame import WGS84
+from hazardmap.site.readers.archive import unpacked
+from hazardmap.site.readers.markup import parse_xml
+from hazardmap.site.readers.sheet import Request, Sheet, pick_layer
+
+_TABLE_ROW = re.compile(r"<t[dh][^>]*>([^<]*)</t[dh]>\s*<td[^>]*>([^<]*)</td>\s*</tr>", re.IGNORECASE)
+_PAIR = re.compile(r"^\s*([^:=\n]{1,40}?)\s*[:=]\s*(.*?)\s*$", re.MULTILINE)
+
+
+def read_kml(path: Path, request: Request) -> Sheet:
+    if path.suffix.lower() == ".kmz":
+        with unpacked(path) as folder:
+            documents = [p.read_bytes() for p in sorted(folder.rglob("*")) if p.suffix.lower() == ".kml"]
+    else:
+        documents = [path.read_bytes()]
+    roots = [parse_xml(data, request) for data in documents]
+    for link in (link for root in roots for link in root.iter("NetworkLink")):
+        where = (link.findtext(".//href") or "").strip()
+        if len(roots) == 1 or re.match(r"\w+:|//", where):
+            raise InputError(
+                f'it has a network link, "{where[:60]}", and hazardmap opens no connection. '
+                "Save the linked features into the file, or remove the link."
+            )
+    marks = [mark for root in roots for mark in _placemarks(root)]
+    limits.check_features(len(marks))
+    names = [name for folders, _ in marks for name in (folders if request.layer else folders[-1:])]
+    if marks and (request.layer or not request.filtered):
+        chosen = pick_layer(names, request)
+        marks = [(folders, mark) for folders, mark in marks if chosen in folders]
+    labels = [f"placemark {number}" for number in range(1, len(marks) + 1)]
+    shapes = [_geometry(mark, label) for (_, mark), label in zip(marks, labels, strict=True)]
+    rows = [{**_values(mark), "folder": folders[-1]} for folders, mark in marks]
+    return Sheet(request.file, rows, labels, shapes, WGS84)
+
+
+def _placemarks(root: Element) -> Iterator[tuple[tuple[str, ...], Element]]:
+    """Each with the names of the folders that it lies in, outermost first."""
+    waiting: list[tuple[tuple[str, ...], Element]] = [((), root)]
+    while waiting:
+        folders, element = waiting.pop()
+        if element.tag == "Placemark":
+            yield folders or ("Document",), element
+            continue
+        if element.tag in ("Document", "Folder"):
+            folders = (*folders[-20:], (element.findtext("name") or element.tag).strip())
+        waiting += [(folders, child) for child in reversed(element)]
+
+
+def _values(mark: Element) -> dict[str, Any]:
+    """Typed data outrank what the description lists, as a table or as lines of "name: value"."""
+    description = (mark.findtext("description") or "")[:100_000]
+    lines = re.sub(r"<[^<>]*>", "", re.sub(r"(?i)<br[^<>]*>|</(p|div|li)>", "\n", description))
+    pairs = _TABLE_ROW.findall(description) or _PAIR.findall(lines)
+    row = {html.unescape(key).strip(): html.unescape(value) for key, value in pairs}
+    row |= {data.get("name", ""): data.findtext("value") for data in mark.iter("Data")}
+    row |= {data.get("name", ""): data.text for data in mark.iter("SimpleData")}
+    return {"name": mark.findtext("name"), **({"description": description} if description else {}), **row}
+
+
+def _points(element: Element) -> list[tuple[float, float]]:
+    tuples = re.sub(r"\s*,\s*", ",", element.findtext(".//coordinates") or "").split()
+    return [(float(lon), float(lat)) for lon, lat, *_ in (each.split(",") for each in tuples)]
+
+
+def _geometry(mark: Element, label: str) -> Geometry | None:
+    try:
+        parts = [shapely.Point(_points(point)[0]) for point in mark.iter("Point")]
+        parts += [shapely.LineString(_points(line)) for line in mark.iter("LineString")]
+        parts += [shapely.LineString(_points(ring)) for ring in mark.findall("LinearRing")]
+        for polygon in mark.iter("Polygon"):
+            rings = [polygon.findall(f"{side}BoundaryIs/LinearRing") for side in ("outer", "inner")]
+            parts.append(shapely.Polygon(_points(rings[0][0]), [*map(_points, rings[1])]))
+    except (ValueError, IndexError, shapely.errors.ShapelyError):
+        raise InputError(f"{label}, geometry: its coordinates cannot be read. Redraw it.") from None
+    return parts[0] if len(parts) == 1 else shapely.GeometryCollection(parts)
