@@ -32,7 +32,11 @@ class Study:
     def __init__(self, results: Results) -> None:
         self._results = results
         self.site: Site = results.site
-        self.sources, self.exposure, self.targets = results.sources, results.exposure, results.targets
+        self.sources, self.exposure, self.targets = (
+            results.sources,
+            results.exposure,
+            results.targets,
+        )
         self.spread, self.shielding, self.domino = results.spread, results.shielding, results.domino
         self.assumptions = [str(note) for note in results.notes if note.kind == "assumption"]
         self.warnings = [str(note) for note in results.notes if note.kind == "warning"]
@@ -56,13 +60,17 @@ class Study:
 
         return folium_map(study_page(self._results, study_layers(self._results)))
 
-    def write(self, folder: str | PathLike[str], formats: str | Iterable[str] | None = None) -> Path:
+    def write(
+        self, folder: str | PathLike[str], formats: str | Iterable[str] | None = None
+    ) -> Path:
         """Write all formats, or some of csv, geojson, map, report, gpkg, qgz, kmz and rasters.
 
         Earlier results in `folder` are replaced as a whole, or not at all.
         """
         files = study_files(self._results, chosen_formats(formats))
-        return publish(Path(folder), "study.json", study_record(self._results), files, self.site.draft.inputs)
+        return publish(
+            Path(folder), "study.json", study_record(self._results), files, self.site.draft.inputs
+        )
 
     def __repr__(self) -> str:
         return f"<Study {self.site.name!r}: {phrases.conclusion(self.targets)}>"

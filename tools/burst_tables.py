@@ -1,7 +1,7 @@
 """Remake the bursting-vessel tables in hazardmap/physics/data.
 
     python tools/burst_tables.py spheres      # minutes
-    python tools/burst_tables.py cylinders    # about an hour of one core
+    python tools/burst_tables.py cylinders    # half an hour of one core
 
 Everything is in Sachs units: ambient pressure, the speed of sound in air and Brode's energy are 1.
 """
@@ -119,7 +119,8 @@ def bodies(
     ratio: float, speed: float, shapes: Sequence[float | None], cells: int, radii: Array
 ) -> Array:
     """Loads by shape, quantity, angle from the axis and radius, all on one grid."""
-    sizes, width = [vessel_size(ratio, shape) for shape in shapes], _PASSED * radii[-1]
+    sizes = [vessel_size(ratio, shape) for shape in shapes]
+    width = _PASSED * radii[-1] + float(np.max(sizes))  # a long cylinder's wave has a head start
     dx = _first_width(width, np.max(sizes)) / cells
     fine = (np.arange(4 * cells) + 0.5) * dx / 4
     flows = []

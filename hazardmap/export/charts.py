@@ -28,7 +28,9 @@ def text(x: float, y: float, words: str, anchor: str = "middle", more: str = "")
     return f'<text x="{x:.1f}" y="{y:.1f}" text-anchor="{anchor}" {more}>{escape(words)}</text>'
 
 
-def line(xs: Any, ys: Any, colour: str, width: float = 1.0, dash: str = "", fill: str = "none") -> str:
+def line(
+    xs: Any, ys: Any, colour: str, width: float = 1.0, dash: str = "", fill: str = "none"
+) -> str:
     points = " ".join(f"{x:.1f},{y:.1f}" for x, y in zip(xs, ys, strict=True))
     return f'<polyline points="{points}" fill="{fill}" stroke="{colour}" stroke-width="{width}" stroke-dasharray="{dash or "none"}"/>'
 
@@ -48,7 +50,9 @@ class Axis:
         if log:
             powers = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
             steps = (1, 2, 5) if len(powers) < 5 else (1,)
-            ticks = [step * 10.0**power for power in powers[:: 1 + len(powers) // 9] for step in steps]
+            ticks = [
+                step * 10.0**power for power in powers[:: 1 + len(powers) // 9] for step in steps
+            ]
         else:
             step = round_step((self.high - low) / 3.5)
             ticks = list(step * np.arange(self.high // step + 1))
@@ -63,11 +67,22 @@ def _frame(x: Axis, y: Axis, names: tuple[str, str], feet: bool) -> list[str]:
     (left, right), (bottom, top) = x.pixels, y.pixels
     parts = []
     for tick in x.ticks:
-        parts += [line([x(tick)] * 2, [bottom, top], "#e2e2e2"), text(x(tick), bottom + 13, figure(tick))]
-        parts += [text(x(tick), top - 4, figure(tick / FOOT, 3) + " ft", more='font-size="9"')] * feet
+        parts += [
+            line([x(tick)] * 2, [bottom, top], "#e2e2e2"),
+            text(x(tick), bottom + 13, figure(tick)),
+        ]
+        parts += [
+            text(x(tick), top - 4, figure(tick / FOOT, 3) + " ft", more='font-size="9"')
+        ] * feet
     for tick in y.ticks:
-        parts += [line([left, right], [y(tick)] * 2, "#e2e2e2"), text(left - 4, y(tick) + 4, figure(tick), "end")]
-    parts += [line([left, left, right], [top, bottom, bottom], INK), text((left + right) / 2, bottom + 27, names[0])]
+        parts += [
+            line([left, right], [y(tick)] * 2, "#e2e2e2"),
+            text(left - 4, y(tick) + 4, figure(tick), "end"),
+        ]
+    parts += [
+        line([left, left, right], [top, bottom, bottom], INK),
+        text((left + right) / 2, bottom + 27, names[0]),
+    ]
     return [*parts, text(-(top + bottom) / 2, 11, names[1], more='transform="rotate(-90)"')]
 
 
@@ -75,7 +90,10 @@ def _legend(entries: Sequence[tuple[str, str, float, str]], top: float) -> list[
     parts = []
     for row, (name, colour, width, dash) in enumerate(entries):
         y = top + 14 * row
-        parts += [line([56, 84], [y - 4] * 2, colour, width, dash), text(90, y, name if len(name) < 42 else name[:40] + "…", "start")]
+        parts += [
+            line([56, 84], [y - 4] * 2, colour, width, dash),
+            text(90, y, name if len(name) < 42 else name[:40] + "…", "start"),
+        ]
     return parts
 
 
@@ -93,12 +111,17 @@ def curves(
     x, y = Axis(xs.min() * log_x, xs.max(), 56, 335, log_x), Axis(*span, 200, 16, True)
     parts, entries = _frame(x, y, names, units.us), []
     for name, level in (levels or {}).items():
-        parts += [line(x.pixels, [y(level)] * 2, INK, 0.8, "2 2"), text(333, y(level) - 3, name, "end")]
+        parts += [
+            line(x.pixels, [y(level)] * 2, INK, 0.8, "2 2"),
+            text(333, y(level) - 3, name, "end"),
+        ]
     for number, (name, (across, up)) in enumerate(series.items()):
         colour, dash = _OTHERS[(number - 1) % len(_OTHERS)] if number else (BLUE, "")
         inside = (np.asarray(up) >= span[0]) & (np.asarray(up) <= span[1])
         entries.append((name, colour, 1.4 if number else 2.4, dash))
-        parts.append(line(x(np.asarray(across)[inside]), y(np.asarray(up)[inside]), *entries[-1][1:]))
+        parts.append(
+            line(x(np.asarray(across)[inside]), y(np.asarray(up)[inside]), *entries[-1][1:])
+        )
     return svg(350, 236 + 14 * len(entries), title, parts + _legend(entries, 244))
 
 
@@ -110,14 +133,38 @@ def rose(sectors: pd.DataFrame, azimuth: float | None) -> Markup:
     parts = []
     for start, share in shares.items():
         arc, radius = np.radians(start + np.linspace(0, 360 / len(shares), 6)), share * scale
-        parts.append(line([cx, *(cx + radius * np.sin(arc)), cx], [cy, *(cy - radius * np.cos(arc)), cy], PURPLE, fill="#c3b7de"))
+        parts.append(
+            line(
+                [cx, *(cx + radius * np.sin(arc)), cx],
+                [cy, *(cy - radius * np.cos(arc)), cy],
+                PURPLE,
+                fill="#c3b7de",
+            )
+        )
     for level in step * np.arange(1, math.ceil(shares.max() / step) + 1):
-        parts += [line(cx + level * scale * np.sin(circle), cy - level * scale * np.cos(circle), _GREY, 0.5)]
-        parts += [text(cx + 3, cy - level * scale + 10, f"{100 * level:g}%", "start", 'font-size="9"')]
-    parts += [text(cx + dx, cy + dy, name) for name, dx, dy in (("N", 0, -104), ("E", 110, 4), ("S", 0, 113), ("W", -111, 4))]
+        parts += [
+            line(
+                cx + level * scale * np.sin(circle), cy - level * scale * np.cos(circle), _GREY, 0.5
+            )
+        ]
+        parts += [
+            text(cx + 3, cy - level * scale + 10, f"{100 * level:g}%", "start", 'font-size="9"')
+        ]
+    parts += [
+        text(cx + dx, cy + dy, name)
+        for name, dx, dy in (("N", 0, -104), ("E", 110, 4), ("S", 0, 113), ("W", -111, 4))
+    ]
     if azimuth is not None:
         ends = np.array([-98, 98])
-        parts += [line(cx + ends * math.sin(math.radians(azimuth)), cy - ends * math.cos(math.radians(azimuth)), INK, 1.5, "6 3")]
+        parts += [
+            line(
+                cx + ends * math.sin(math.radians(azimuth)),
+                cy - ends * math.cos(math.radians(azimuth)),
+                INK,
+                1.5,
+                "6 3",
+            )
+        ]
         parts += _legend([(f"axis of the tank, {azimuth:.0f}°", INK, 1.5, "6 3")], 252)
     return svg(350, 260, "Share of main pieces by bearing", parts)
 
@@ -125,7 +172,12 @@ def rose(sectors: pd.DataFrame, azimuth: float | None) -> Markup:
 def side(view: SideView, target: str, units: Units) -> Markup:
     tallest = max([solid[3] for solid in view.solids] + [view.distance / 4])
     x, y = Axis(0, view.distance, 56, 505, False), Axis(0, 1.4 * tallest, 190, 16, False)
-    parts = _frame(x, y, (f"distance from {view.source} on a bearing of {view.bearing:.0f}° [m]", "height [m]"), units.us)
+    parts = _frame(
+        x,
+        y,
+        (f"distance from {view.source} on a bearing of {view.bearing:.0f}° [m]", "height [m]"),
+        units.us,
+    )
     looks = {"hits": (RED, 1.5, ""), "stopped": (GREEN, 1.3, "5 2"), "misses": (_GREY, 0.6, "")}
     for fate, xs, zs in view.tracks:
         for run in np.split(np.arange(len(xs)), np.flatnonzero(np.diff(zs > y.high)) + 1):
@@ -133,6 +185,23 @@ def side(view: SideView, target: str, units: Units) -> Markup:
                 parts.append(line(x(xs[run]), y(zs[run]), *looks[fate]))
     for name, near, far, height, shields in view.solids:
         a, b = x(near), max(x(far), x(near) + 2.5)
-        parts.append(line([a, a, b, b], y(np.array([0, height, height, 0])), INK, 1, fill=RED if name == target else "#555" if shields else "#ddd"))
-    words = {"hits": "hits the target (solid red)", "stopped": "stopped by a shield (dark grey)", "misses": "misses"}
-    return svg(520, 268, f"Side view toward {target}", parts + _legend([(words[fate], *look) for fate, look in looks.items()], 234))
+        parts.append(
+            line(
+                [a, a, b, b],
+                y(np.array([0, height, height, 0])),
+                INK,
+                1,
+                fill=RED if name == target else "#555" if shields else "#ddd",
+            )
+        )
+    words = {
+        "hits": "hits the target (solid red)",
+        "stopped": "stopped by a shield (dark grey)",
+        "misses": "misses",
+    }
+    return svg(
+        520,
+        268,
+        f"Side view toward {target}",
+        parts + _legend([(words[fate], *look) for fate, look in looks.items()], 234),
+    )

@@ -24,7 +24,11 @@ def _owned(record: Path) -> dict[str, str]:
     """What an earlier run's record says that it wrote, with the SHA-256 of each file."""
     try:
         files = json.loads(record.read_text("utf-8-sig"))["files"]
-        inside = {name: digest for name, digest in files.items() if not Path(name).anchor and ".." not in Path(name).parts}
+        inside = {
+            name: digest
+            for name, digest in files.items()
+            if not Path(name).anchor and ".." not in Path(name).parts
+        }
         return inside | {record.name: ""}
     except (OSError, ValueError, LookupError, TypeError, AttributeError):
         return {}
@@ -43,7 +47,9 @@ def _guard(folder: Path) -> Iterator[Callable[[], object]]:
     if Path(sys.executable).name.lower().startswith("python"):
         with suppress(OSError):
             command = [sys.executable, "-P", swap.__file__, str(folder)]
-            guard = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, start_new_session=True)
+            guard = subprocess.Popen(
+                command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, start_new_session=True
+            )
     try:
         yield lambda: guard and guard.stdout and guard.stdout.read(1)
     finally:
@@ -67,7 +73,9 @@ def _check_free(path: Path, ours: bool, inputs: Collection[Path]) -> None:
     if path.resolve() in inputs:
         raise InputError(f"{path} is an input of this site. Write the results to another folder.")
     if os.path.lexists(path) and not (ours and path.is_file()):
-        raise InputError(f"{path} was not written by this command, and is left as it is. Move it, or choose another folder.")
+        raise InputError(
+            f"{path} was not written by this command, and is left as it is. Move it, or choose another folder."
+        )
     log = path.with_name(f"{path.name}-wal")
     if log.exists() and log.stat().st_size:
         raise PermissionError(errno.EBUSY, f"it has unsaved changes in {log.name}", str(path))
@@ -81,7 +89,11 @@ def _unchanged(path: Path, digest: str) -> bool:
 
 
 def publish(
-    folder: Path, record_name: str, record: Mapping[str, Any], files: Files, inputs: Collection[Path] = ()
+    folder: Path,
+    record_name: str,
+    record: Mapping[str, Any],
+    files: Files,
+    inputs: Collection[Path] = (),
 ) -> Path:
     """Write `files` and the record that lists them, in place of what that record listed before."""
     try:
@@ -89,16 +101,24 @@ def publish(
         with _guard(folder.resolve()) as ready, FileLock(folder / swap.LOCK):
             swap.recover(folder)
             try:
-                owned, staged, written = _owned(folder / record_name), folder / swap.WORK / "new", {}
+                owned, staged, written = (
+                    _owned(folder / record_name),
+                    folder / swap.WORK / "new",
+                    {},
+                )
                 _check_free(folder / record_name, record_name in owned, inputs)
                 for name, content in files:
                     _check_free(folder / name, name in owned, inputs)
                     written[name] = _stage(staged / name, content)
                 text = json.dumps(plain({**record, "files": written}), indent=1) + "\n"
                 written[record_name] = _stage(staged / record_name, text.encode())
-                stale = [n for n in owned if n not in written and (folder / n).resolve() not in inputs]
+                stale = [
+                    n for n in owned if n not in written and (folder / n).resolve() not in inputs
+                ]
                 ready()
-                swap.swap(folder, list(written), [n for n in stale if _unchanged(folder / n, owned[n])])
+                swap.swap(
+                    folder, list(written), [n for n in stale if _unchanged(folder / n, owned[n])]
+                )
             finally:
                 swap.recover(folder)
     except OSError as error:

@@ -31,7 +31,9 @@ def _cut(shape: Any) -> Any:
 
 def on_the_globe(table: pd.DataFrame, frame: Frame) -> Any:
     """A table's shapes in longitude and latitude, to a tenth of a millimetre."""
-    shapes = valid(shapely.transform(frame.to_lonlat(table["geometry"].to_numpy()), lambda xy: xy.round(9)))
+    shapes = valid(
+        shapely.transform(frame.to_lonlat(table["geometry"].to_numpy()), lambda xy: xy.round(9))
+    )
     for index in np.flatnonzero(np.abs(shapely.bounds(shapes)[:, ::2]).max(axis=1) > 180):
         shapes[index] = _cut(shapes[index])
     return shapely.orient_polygons(valid(shapes))
@@ -42,7 +44,9 @@ def geojson(table: pd.DataFrame, frame: Frame) -> bytes:
     encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False, separators=(",", ":")).encode
     features = ",\n".join(
         f'{{"type":"Feature","properties":{encode(dict(zip(columns, row, strict=True)))},"geometry":{shape}}}'
-        for shape, *row in zip(shapely.to_geojson(on_the_globe(table, frame)), *columns.values(), strict=True)
+        for shape, *row in zip(
+            shapely.to_geojson(on_the_globe(table, frame)), *columns.values(), strict=True
+        )
     )
     return f'{{"type":"FeatureCollection","features":[\n{features}\n]}}\n'.encode(errors="replace")
 

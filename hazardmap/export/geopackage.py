@@ -45,7 +45,9 @@ def _shapes(table: pd.DataFrame, frame: Frame) -> Any:
     shapes = table["geometry"].to_numpy().copy()
     if dimension(table) == 2:
         for index in np.flatnonzero(~np.isin(shapely.get_type_id(shapes), (3, 6))):
-            shapes[index] = shapely.union_all([p if p.area else p.buffer(_THIN) for p in parts_of(shapes[index])])
+            shapes[index] = shapely.union_all(
+                [p if p.area else p.buffer(_THIN) for p in parts_of(shapes[index])]
+            )
     return valid(frame.to_crs(shapes))
 
 
@@ -61,7 +63,10 @@ def _fields(table: pd.DataFrame) -> dict[str, Any]:
             fields[unique] = column.to_numpy()
         else:
             texts = (value if type(value) is str else plain(value) for value in column.tolist())
-            fields[unique] = np.array([None if t is None else str(t).encode(errors="replace").decode() for t in texts], object)
+            fields[unique] = np.array(
+                [None if t is None else str(t).encode(errors="replace").decode() for t in texts],
+                object,
+            )
     return fields
 
 
@@ -70,7 +75,10 @@ def _write(path: Path, name: str, table: pd.DataFrame, frame: Frame | None) -> N
     kind = shapes = None
     if frame:
         shapes = _shapes(table, frame)
-        kind = "Multi" * bool((shapely.get_type_id(shapes) > 3).any()) + ("Point", "LineString", "Polygon")[dimension(table)]
+        kind = (
+            "Multi" * bool((shapely.get_type_id(shapes) > 3).any())
+            + ("Point", "LineString", "Polygon")[dimension(table)]
+        )
     pyogrio.raw.write(
         path,
         shapely.to_wkb(shapes),
@@ -98,6 +106,10 @@ def geopackage(layers: Layers, frame: Frame, tables: Mapping[str, pd.DataFrame])
                     root = qml.style_root()
                     qml.vector_style(root, name, table["style"], dimension(table))
                     database.execute(_STYLE_ROW, (name, name, qml.document(root).decode()))
-        except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError, sqlite3.Error) as error:
+        except (
+            pyogrio.errors.DataSourceError,
+            pyogrio.errors.DataLayerError,
+            sqlite3.Error,
+        ) as error:
             raise OSError(errno.ENOSPC, f"the GeoPackage could not be built ({error})") from error
         return path.read_bytes()

@@ -15,7 +15,17 @@ def raster_files(rasters: Mapping[str, Raster]) -> Iterator[tuple[str, bytes]]:
         placing = rasterio.Affine(raster.cell, 0, raster.west, 0, -raster.cell, raster.north)
         with rasterio.MemoryFile() as memory:
             with memory.open(
-                driver="GTiff", width=width, height=height, count=1, dtype="float32", nodata=np.nan, crs=raster.crs, transform=placing, compress="deflate", predictor=3, zlevel=1
+                driver="GTiff",
+                width=width,
+                height=height,
+                count=1,
+                dtype="float32",
+                nodata=np.nan,
+                crs=raster.crs,
+                transform=placing,
+                compress="deflate",
+                predictor=3,
+                zlevel=1,
             ) as image:
                 image.write(raster.values.astype(np.float32), 1)
                 image.set_band_description(1, qml.RAMPS[name][0])

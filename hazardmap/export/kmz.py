@@ -16,7 +16,11 @@ from hazardmap.site.shapes import parts_of
 
 
 def _text(value: object) -> str:
-    return f"{value:.5g}" if isinstance(value, float) else escape(NOT_XML.sub("\ufffd", str(value)), {'"': "&quot;"})
+    return (
+        f"{value:.5g}"
+        if isinstance(value, float)
+        else escape(NOT_XML.sub("\ufffd", str(value)), {'"': "&quot;"})
+    )
 
 
 def _colour(colour: str, opacity: float = 1.0) -> str:
@@ -44,7 +48,14 @@ def _geometry(shape: Any) -> str:
         if part.geom_type == "Polygon":
             sides = ("inner" if number else "outer" for number in range(1 + len(part.interiors)))
             rings = zip(sides, shapely.get_rings(part), strict=True)
-            found.append("<Polygon>" + "".join(f"<{side}BoundaryIs><LinearRing>{_coordinates(ring)}</LinearRing></{side}BoundaryIs>" for side, ring in rings) + "</Polygon>")
+            found.append(
+                "<Polygon>"
+                + "".join(
+                    f"<{side}BoundaryIs><LinearRing>{_coordinates(ring)}</LinearRing></{side}BoundaryIs>"
+                    for side, ring in rings
+                )
+                + "</Polygon>"
+            )
         else:
             tag = "LineString" if part.length else "Point"
             found.append(f"<{tag}>{_coordinates(part)}</{tag}>")
@@ -57,7 +68,11 @@ def _placemark(layer: str, row: dict[str, Any], shape: Any) -> str:
     else:
         name = row["id"] if "id" in row else f"{row.get('source', '')} {row['label']}".strip()
     shown = GROUPS[STYLES[row["style"]].group][1] and row["style"] != "sector_0"
-    data = "".join(f'<Data name="{_text(key)}"><value>{_text(value)}</value></Data>' for key, value in row.items() if plain(value) not in (None, ""))
+    data = "".join(
+        f'<Data name="{_text(key)}"><value>{_text(value)}</value></Data>'
+        for key, value in row.items()
+        if plain(value) not in (None, "")
+    )
     return (
         f"<Placemark><name>{_text(name)}</name><visibility>{int(shown)}</visibility>"
         f"<styleUrl>#{row['style']}</styleUrl><ExtendedData>{data}</ExtendedData>{_geometry(shape)}</Placemark>\n"
@@ -69,7 +84,15 @@ def kmz(title: str, layers: Layers, frame: Frame, warnings: Sequence[str]) -> by
     told = _text("<br>".join(map(escape, ["Warnings:", *warnings]))) * bool(warnings)
     parts = [f"<name>{_text(title)}</name><description>{told}</description>", _styles()]
     for name, table in reversed(list(layers.items())):
-        rows = zip(table.drop(columns="geometry").to_dict("records"), on_the_globe(table, frame), strict=True)
-        parts += [f"<Folder><name>{name}</name>", *(_placemark(name, *row) for row in rows), "</Folder>"] if len(table) else []
+        rows = zip(
+            table.drop(columns="geometry").to_dict("records"),
+            on_the_globe(table, frame),
+            strict=True,
+        )
+        parts += (
+            [f"<Folder><name>{name}</name>", *(_placemark(name, *row) for row in rows), "</Folder>"]
+            if len(table)
+            else []
+        )
     head = '<?xml version="1.0" encoding="UTF-8"?>\n<kml xmlns="http://www.opengis.net/kml/2.2">'
     return zipped("doc.kml", f"{head}<Document>{''.join(parts)}</Document></kml>\n".encode())

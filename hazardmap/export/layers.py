@@ -15,7 +15,12 @@ from hazardmap.site.model import Record
 from hazardmap.site.site import Site
 
 Layers = Mapping[str, pd.DataFrame]
-_SHOWN = {"height": "height_m", "thickness": "thickness_m", "material": "material", "blast_cut": "blast_cut"}
+_SHOWN = {
+    "height": "height_m",
+    "thickness": "thickness_m",
+    "material": "material",
+    "blast_cut": "blast_cut",
+}
 
 
 def _carried(record: Record, taken: set[str]) -> dict[str, Any]:
@@ -32,14 +37,24 @@ def site_layers(site: Site, rows: Mapping[str, Mapping[str, Any]]) -> dict[str, 
     """The site's own features, each with its row of results, if it has one."""
     tables: dict[str, list[dict[str, Any]]] = {layer: [] for layer in LAYERS}
     for record in site.draft.records:
-        own = {column: record.get(name) for name, column in _SHOWN.items() if name in LAYERS[record.layer]}
+        own = {
+            column: record.get(name)
+            for name, column in _SHOWN.items()
+            if name in LAYERS[record.layer]
+        }
         row = {"id": record.id, "kind": record.get("kind", ""), **own, **rows.get(record.id, {})}
-        row.setdefault("style", palette.body_style(record.layer, row.get("verdict", ""), row.get("dissent", "")))
+        row.setdefault(
+            "style",
+            palette.body_style(record.layer, row.get("verdict", ""), row.get("dissent", "")),
+        )
         if row["style"] not in palette.STYLES:
             row["style"] = "unchanged"
         row |= _carried(record, {*row, "geometry", "geom", "fid"})
         tables[record.layer].append(row | {"geometry": record.geometry})
-    return {layer: pd.DataFrame(found, columns=None if found else ["id", "style", "geometry"]) for layer, found in tables.items()}
+    return {
+        layer: pd.DataFrame(found, columns=None if found else ["id", "style", "geometry"])
+        for layer, found in tables.items()
+    }
 
 
 def zone_layer(zones: pd.DataFrame) -> pd.DataFrame:
@@ -49,13 +64,19 @@ def zone_layer(zones: pd.DataFrame) -> pd.DataFrame:
 
 
 def study_layers(results: Results) -> dict[str, pd.DataFrame]:
-    rows: dict[str, dict[str, Any]] = {row["target"]: row for row in results.targets.to_dict("records")}
+    rows: dict[str, dict[str, Any]] = {
+        row["target"]: row for row in results.targets.to_dict("records")
+    }
     for row in results.sources.to_dict("records"):
         rows[row["source"]] = row | rows.get(row["source"], {})
     risk, sectors = results.risk, results.sectors
     return {
-        "sectors": sectors.assign(style=palette.sector_styles(sectors)).sort_values("style", kind="stable"),
-        "risk": risk.assign(style=[f"risk_{round(-np.log10(level))}" for level in risk["threshold"]])[::-1],
+        "sectors": sectors.assign(style=palette.sector_styles(sectors)).sort_values(
+            "style", kind="stable"
+        ),
+        "risk": risk.assign(
+            style=[f"risk_{round(-np.log10(level))}" for level in risk["threshold"]]
+        )[::-1],
         "zones": zone_layer(results.zones),
         **site_layers(results.site, rows),
     }

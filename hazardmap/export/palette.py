@@ -23,7 +23,14 @@ class Style:
     point: float = 5.0
 
 
-BLUE, VERMILION, ORANGE, GREEN, PURPLE, INK = "#0072b2", "#d55e00", "#b87900", "#007a5a", "#5e3c99", "#1a1a1a"
+BLUE, VERMILION, ORANGE, GREEN, PURPLE, INK = (
+    "#0072b2",
+    "#d55e00",
+    "#b87900",
+    "#007a5a",
+    "#5e3c99",
+    "#1a1a1a",
+)
 RED = "#b2182b"
 SECTOR_OPACITY = 0.55
 
@@ -49,18 +56,27 @@ _SECTORS = (
 )
 
 STYLES = {
-    **{f"sector_{rank}": Style("sectors", label, "#8677a8", 0.5, fill) for rank, (_, label, fill) in enumerate(_SECTORS)},
+    **{
+        f"sector_{rank}": Style("sectors", label, "#8677a8", 0.5, fill)
+        for rank, (_, label, fill) in enumerate(_SECTORS)
+    },
     "ruled_overpressure": Style("cases", "ruled out by blast", BLUE, 0.5, BLUE, 0.35),
     "ruled_heat": Style("cases", "ruled out by fireball or heat", ORANGE, 0.5, "#e69f00", 0.2),
     "ruled_fragments": Style("cases", "ruled out by fragments", PURPLE, 0.5, PURPLE, 0.55),
-    "ruled_boundary": Style("cases", "part of the group is outside the boundary", INK, 0.5, INK, 0.2),
+    "ruled_boundary": Style(
+        "cases", "part of the group is outside the boundary", INK, 0.5, INK, 0.2
+    ),
     "allowed": Style("cases", "allowed", GREEN, 1, "#d2f5e3", 0.9),
     **{
-        f"risk_{power}": Style("risk", f"1e-{power} a year", INK, 3.5 - 0.6 * (power - 4), dash=dash)
+        f"risk_{power}": Style(
+            "risk", f"1e-{power} a year", INK, 3.5 - 0.6 * (power - 4), dash=dash
+        )
         for power, dash in ((8, "2 4"), (7, "7 4"), (6, ""), (5, "10 4"), (4, ""))
     },
     "debris_range": Style("ranges", "99% of light debris lands within", INK, 1, dash="2 4"),
-    "fragment_range": Style("ranges", "50, 95, 99 and 99.9% of main pieces land within", PURPLE, dash="10 5"),
+    "fragment_range": Style(
+        "ranges", "50, 95, 99 and 99.9% of main pieces land within", PURPLE, dash="10 5"
+    ),
     "hit_probability": Style("hits", "1 in 100, 1,000, 10,000 and 100,000", PURPLE),
     "hazardous_density": Style("hits", "one hazardous piece per 55.7 m2", PURPLE, 3, dash="3 5"),
     "thermal_dose": Style("dose", "dose on a person, TDU", ORANGE, 2, dash="2 5"),
@@ -71,7 +87,9 @@ STYLES = {
     "boundary_fail": Style("site", "boundary that fails", RED, 3.5, dash="12 4 2 4"),
     "unchanged": Style("site", "no change", "#666666", 1, "#eeeeee"),
     "pass": Style("site", "passes", GREEN, 1.5, "#ffffff"),
-    "dissent": Style("site", "passes, but fails by another model", GREEN, 1.5, "#f0e442", dash="3 2"),
+    "dissent": Style(
+        "site", "passes, but fails by another model", GREEN, 1.5, "#f0e442", dash="3 2"
+    ),
     "fail": Style("site", "fails", RED, 2.5, RED, 0.9, point=6),
     "better": Style("site", "better", GREEN, 2, "#b8ecd4"),
     "worse": Style("site", "worse", RED, 2.5, RED, 0.9, point=6),

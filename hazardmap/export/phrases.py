@@ -65,7 +65,10 @@ class Units:
 
 
 def conclusion(targets: pd.DataFrame) -> str:
-    judged, failing = targets[targets["verdict"] != ""], targets["target"][targets["verdict"] == "fail"].tolist()
+    judged, failing = (
+        targets[targets["verdict"] != ""],
+        targets["target"][targets["verdict"] == "fail"].tolist(),
+    )
     if judged.empty:
         return "There is no building or target, so nothing has a verdict."
     if failing:
@@ -75,28 +78,56 @@ def conclusion(targets: pd.DataFrame) -> str:
 
 def dissent(targets: pd.DataFrame) -> str:
     names = targets["target"][targets["dissent"] != ""].tolist()
-    return f"{counted(len(names), 'passing target')} would fail by another model: {listed(names)}." * bool(names)
+    return (
+        f"{counted(len(names), 'passing target')} would fail by another model: {listed(names)}."
+        * bool(names)
+    )
 
 
 def target_rows(row: Mapping[str, Any], units: Units) -> Rows:
     def load(text: str, limit: str, unit: str, source: str = "") -> str:
         origin = f" from {row[source]}" if row.get(source) else ""
-        return text + origin + (f"; limit {units(row[limit], unit)}" if known(row.get(limit)) else "")
+        return (
+            text + origin + (f"; limit {units(row[limit], unit)}" if known(row.get(limit)) else "")
+        )
 
     hit = "A piece leaves the site" if row["layer"] == "boundary" else "Hit by a main piece"
     per_burst = "hit_probability_limit" if row["frequency_partial"] else ""
-    rows = [("Verdict", row["verdict"]), ("Reason", row["reason"]), ("Governing source", row["governing_source"])]
+    rows = [
+        ("Verdict", row["verdict"]),
+        ("Reason", row["reason"]),
+        ("Governing source", row["governing_source"]),
+    ]
     rows += [
         ("Fails by", row["dissent"]),
-        ("Overpressure", load(units(row["overpressure_kpa"], "kPa"), "overpressure_limit_kpa", "kPa", "overpressure_source")),
-        ("Thermal dose", load(units(row["thermal_dose_tdu"], "TDU"), "thermal_dose_limit_tdu", "TDU", "thermal_source")),
+        (
+            "Overpressure",
+            load(
+                units(row["overpressure_kpa"], "kPa"),
+                "overpressure_limit_kpa",
+                "kPa",
+                "overpressure_source",
+            ),
+        ),
+        (
+            "Thermal dose",
+            load(
+                units(row["thermal_dose_tdu"], "TDU"),
+                "thermal_dose_limit_tdu",
+                "TDU",
+                "thermal_source",
+            ),
+        ),
         ("In a fireball", "yes" if row["in_fireball"] else "no"),
         (hit, load(f"{odds(row['hit_probability'])} per burst", "", "", "hit_source")),
         ("Upper bound, 95%", load(f"{row['hit_probability_upper']:.4g} per burst", per_burst, "")),
         ("Hit by light debris", f"{odds(row['debris_hit_probability'])} per burst"),
     ]
     if known(row["hit_frequency"]):
-        yearly = f"{row['hit_frequency']:.4g}, judged as {row['hit_frequency_upper']:.4g}" + " (partial)" * row["frequency_partial"]
+        yearly = (
+            f"{row['hit_frequency']:.4g}, judged as {row['hit_frequency_upper']:.4g}"
+            + " (partial)" * row["frequency_partial"]
+        )
         rows.append(("Hits a year", load(yearly, "hit_frequency_limit", "")))
     return [(label, text) for label, text in rows if text]
 
@@ -104,7 +135,12 @@ def target_rows(row: Mapping[str, Any], units: Units) -> Rows:
 def source_rows(row: Mapping[str, Any], units: Units) -> Rows:
     rows = [("Contents", f"{units(row['mass_kg'], 'kg')} of {row['fluid']}")]
     if known(row["pressure_kpa"]):
-        rows.append(("At the burst", f"{units(row['pressure_kpa'], 'kPa')} absolute, {units(row['temp_k'], 'K')}"))
+        rows.append(
+            (
+                "At the burst",
+                f"{units(row['pressure_kpa'], 'kPa')} absolute, {units(row['temp_k'], 'K')}",
+            )
+        )
     rows += [
         ("Energy", f"{units(row['energy_mj'], 'MJ')}; as TNT {units(row['tnt_kg'], 'kg')}"),
         ("1 psi reaches", f"{units.length(row['r_1psi_m'])}, by {row['blast_model']}"),
@@ -112,24 +148,48 @@ def source_rows(row: Mapping[str, Any], units: Units) -> Rows:
     if row["fireball_diameter_m"]:
         best = f"; best estimate {units.length(row['fireball_best_estimate_m'])}"
         best *= bool(row["fireball_best_estimate_m"] < row["fireball_diameter_m"])
-        rows.append(("Fireball diameter", f"{units.length(row['fireball_diameter_m'])}, by {row['fireball_model']}{best}"))
+        rows.append(
+            (
+                "Fireball diameter",
+                f"{units.length(row['fireball_diameter_m'])}, by {row['fireball_model']}{best}",
+            )
+        )
     if known(row["fragment_r50_m"]):
-        ranges = ", ".join(f"{share} within {units.length(row[f'fragment_{name}_m'])}" for share, name in (("50%", "r50"), ("99%", "r99"), ("99.9%", "r999")))
+        ranges = ", ".join(
+            f"{share} within {units.length(row[f'fragment_{name}_m'])}"
+            for share, name in (("50%", "r50"), ("99%", "r99"), ("99.9%", "r999"))
+        )
         rows.append(("Main pieces", f"{ranges}, by {row['fragment_model']}"))
-        rows.append(("Hazardous pieces", f"one or more per 55.7 m2 out to {units.length(row['hazardous_distance_m'])}"))
+        rows.append(
+            (
+                "Hazardous pieces",
+                f"one or more per 55.7 m2 out to {units.length(row['hazardous_distance_m'])}",
+            )
+        )
     if known(row["frequency"]):
-        chained = f"; {row['frequency_escalated']:.3g} with escalation" if known(row.get("frequency_escalated")) else ""
+        chained = (
+            f"; {row['frequency_escalated']:.3g} with escalation"
+            if known(row.get("frequency_escalated"))
+            else ""
+        )
         rows.append(("Frequency", f"{row['frequency']:.3g} a year{chained}"))
     return rows
 
 
 def input_rows(record: Record) -> Rows:
-    return [(name, cell["written"] + " (default)" * cell["default"]) for name, cell in values(record).items()]
+    return [
+        (name, cell["written"] + " (default)" * cell["default"])
+        for name, cell in values(record).items()
+    ]
 
 
 def sector_rows(row: Mapping[str, Any], units: Units) -> Rows:
     def chance(value: float) -> str:
-        return f"in 1 of every {float(f'{1 / value:.2g}'):,.{int(value > 0.1)}f} bursts" if value else "in none of the bursts sampled"
+        return (
+            f"in 1 of every {float(f'{1 / value:.2g}'):,.{int(value > 0.1)}f} bursts"
+            if value
+            else "in none of the bursts sampled"
+        )
 
     return [
         ("Bearing", f"{row['azimuth_from']:.0f}° to {row['azimuth_to']:.0f}°"),
@@ -145,7 +205,9 @@ def remedy_rows(remedy: Remedy, units: Units) -> tuple[str, Rows]:
     needed, now = remedy.needed_distance, units.length(remedy.distance)
     distance = f"It is {now} away, and no distance brings the upper bound under this limit."
     if needed is not None:
-        distance = f"Move {remedy.source} from {now} to at least {units.length(math.ceil(needed))} away."
+        distance = (
+            f"Move {remedy.source} from {now} to at least {units.length(math.ceil(needed))} away."
+        )
     turning = "No effect: this hazard is the same on every bearing."
     if remedy.turns and remedy.turned > 0.97:
         turning = "No gain: the axis already lies about as well as it can."

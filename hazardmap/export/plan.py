@@ -19,7 +19,11 @@ _LABELLED = ("fail", "tank", "release", "dissent", "pass", "barrier")
 
 
 def _paint(style: Style, filled: bool = True) -> str:
-    fill = f'fill="{style.fill}" fill-opacity="{style.opacity}"' if style.fill and filled else 'fill="none"'
+    fill = (
+        f'fill="{style.fill}" fill-opacity="{style.opacity}"'
+        if style.fill and filled
+        else 'fill="none"'
+    )
     return f'{fill} stroke="{style.stroke}" stroke-width="{style.weight}" stroke-dasharray="{style.dash or "none"}"'
 
 
@@ -33,9 +37,14 @@ def _drawn(shape: Any, style: Style) -> str:
     found = []
     for part in parts_of(shape):
         if part.geom_type == "Point":
-            found.append(f'<circle cx="{part.x:.1f}" cy="{part.y:.1f}" r="{0.8 * style.point:.1f}" {_paint(style)}/>')
+            found.append(
+                f'<circle cx="{part.x:.1f}" cy="{part.y:.1f}" r="{0.8 * style.point:.1f}" {_paint(style)}/>'
+            )
             continue
-        rings = (shapely.get_coordinates(ring).round(1).ravel().tolist() for ring in shapely.get_rings(part).tolist() or [part])
+        rings = (
+            shapely.get_coordinates(ring).round(1).ravel().tolist()
+            for ring in shapely.get_rings(part).tolist() or [part]
+        )
         path = "".join("M" + " ".join(map(str, ring)) for ring in rings)
         found.append(f'<path d="{path}" fill-rule="evenodd" {_paint(style, bool(part.area))}/>')
     return "".join(found)
@@ -43,18 +52,35 @@ def _drawn(shape: Any, style: Style) -> str:
 
 def _labels(things: pd.DataFrame, height: float) -> list[str]:
     page = shapely.box(0, 0, _WIDTH, height - 30)
-    taken = [shapely.box(_WIDTH - 40, 0, _WIDTH, 50), *(shape.buffer(5, 1) for shape in things["geometry"][:200] if not shape.length)]
+    taken = [
+        shapely.box(_WIDTH - 40, 0, _WIDTH, 50),
+        *(shape.buffer(5, 1) for shape in things["geometry"][:200] if not shape.length),
+    ]
     parts: list[str] = []
     for style in _LABELLED:
-        for name, shape in things.loc[things["style"] == style, ["id", "geometry"]].to_numpy()[: _MOST_LABELS - len(parts)]:
+        for name, shape in things.loc[things["style"] == style, ["id", "geometry"]].to_numpy()[
+            : _MOST_LABELS - len(parts)
+        ]:
             west, top, east, bottom = (shape if shape.area else shape.centroid).bounds
             x, y, half = (west + east) / 2, (top + bottom) / 2, 3.4 * len(name) + 2
-            places = [(x, y)] * (east - west > 2 * half) + [(east + half + 6, y), (x, top - 13), (x, bottom + 13), (west - half - 6, y)]
+            places = [(x, y)] * (east - west > 2 * half) + [
+                (east + half + 6, y),
+                (x, top - 13),
+                (x, bottom + 13),
+                (west - half - 6, y),
+            ]
             for cx, cy in places:
                 box = shapely.box(cx - half, cy - 7, cx + half, cy + 7)
                 if page.contains(box) and not shapely.intersects(box, taken).any():
                     taken.append(box)
-                    parts.append(text(cx, cy + 4, name, more='font-weight="600" stroke="#fff" stroke-width="3" paint-order="stroke"'))
+                    parts.append(
+                        text(
+                            cx,
+                            cy + 4,
+                            name,
+                            more='font-weight="600" stroke="#fff" stroke-width="3" paint-order="stroke"',
+                        )
+                    )
                     break
     return parts
 
@@ -69,19 +95,49 @@ def site_plan(layers: Layers, area: Any, units: Units) -> tuple[Markup, dict[str
     zones = layers["zones"][layers["zones"]["style"].isin(["blast", "fireball"])]
     sectors = layers["sectors"][layers["sectors"]["style"] != "sector_0"]
     if sectors["source"].nunique() > 1:
-        sectors = sectors.groupby("style")["geometry"].agg(lambda cells: shapely.union_all(shapely.buffer(cells.to_numpy(), 0.05, 1))).reset_index()
+        sectors = (
+            sectors.groupby("style")["geometry"]
+            .agg(lambda cells: shapely.union_all(shapely.buffer(cells.to_numpy(), 0.05, 1)))
+            .reset_index()
+        )
     tables = [sectors, merged_zones(zones), *(layers[name] for name in LAYERS)]
-    shown = pd.concat([table.reindex(columns=["id", "style", "geometry"]) for table in tables if len(table)])
-    on_page = shapely.transform(shown["geometry"].to_numpy(), lambda xy: (xy - centre) * (scale, -scale) + middle)
+    shown = pd.concat(
+        [table.reindex(columns=["id", "style", "geometry"]) for table in tables if len(table)]
+    )
+    on_page = shapely.transform(
+        shown["geometry"].to_numpy(), lambda xy: (xy - centre) * (scale, -scale) + middle
+    )
     small = (shown["style"] == "tank").to_numpy() & (shapely.length(on_page) < 30)
     shown["geometry"] = np.where(small, shapely.centroid(on_page), shapely.simplify(on_page, 0.15))
     used = {key: STYLES[key] for key in STYLES if key in set(shown["style"])}
-    drawn = {key: "".join(_drawn(shape, style) for shape in shown["geometry"][shown["style"] == key]) for key, style in used.items()}
+    drawn = {
+        key: "".join(_drawn(shape, style) for shape in shown["geometry"][shown["style"] == key])
+        for key, style in used.items()
+    }
     faded = "".join(drawn.pop(key) for key, style in used.items() if style.group == "sectors")
 
     bar = round_step(140 / scale)
-    parts = [f'<g opacity="{SECTOR_OPACITY}">{faded}</g>', *drawn.values(), *_labels(shown[shown["id"].notna()], height)]
-    parts += [line([12, 12, 12 + bar * scale, 12 + bar * scale], height - np.array([16, 10, 10, 16]), INK, 1.5), text(18 + bar * scale, height - 9, units.length(bar), "start")]
-    parts += [text(_WIDTH - 20, 22, "▲", more='font-size="16"'), text(_WIDTH - 20, 38, "N", more='font-size="14" font-weight="700"')]
-    legend = {title: styles for group, (title, _) in reversed(GROUPS.items()) if (styles := [s for s in reversed(used.values()) if s.group == group])}
+    parts = [
+        f'<g opacity="{SECTOR_OPACITY}">{faded}</g>',
+        *drawn.values(),
+        *_labels(shown[shown["id"].notna()], height),
+    ]
+    parts += [
+        line(
+            [12, 12, 12 + bar * scale, 12 + bar * scale],
+            height - np.array([16, 10, 10, 16]),
+            INK,
+            1.5,
+        ),
+        text(18 + bar * scale, height - 9, units.length(bar), "start"),
+    ]
+    parts += [
+        text(_WIDTH - 20, 22, "▲", more='font-size="16"'),
+        text(_WIDTH - 20, 38, "N", more='font-size="14" font-weight="700"'),
+    ]
+    legend = {
+        title: styles
+        for group, (title, _) in reversed(GROUPS.items())
+        if (styles := [s for s in reversed(used.values()) if s.group == group])
+    }
     return svg(_WIDTH, height, "Site plan", parts), legend

@@ -36,7 +36,12 @@ def _crs(parent: Element, crs: pyproj.CRS) -> None:
 
 
 def qgis_project(
-    title: str, layers: Layers, rasters: Sequence[str], frame: Frame, area: Any, warnings: Sequence[str]
+    title: str,
+    layers: Layers,
+    rasters: Sequence[str],
+    frame: Frame,
+    area: Any,
+    warnings: Sequence[str],
 ) -> bytes:
     crs, raster_crs = pyproj.CRS(frame.crs), pyproj.CRS(frame.raster_crs)
     root = Element("qgis", version=qml.QGIS_VERSION)
@@ -50,11 +55,29 @@ def qgis_project(
             if not raster and layers[name].empty:
                 continue
             path = f"./rasters/{name}.tif" if raster else f"./hazards.gpkg|layername={name}"
-            shown, key, provider = qml.RAMPS[name][0] if raster else name, f"hazardmap_{name}_layer", "gdal" if raster else "ogr"
+            shown, key, provider = (
+                qml.RAMPS[name][0] if raster else name,
+                f"hazardmap_{name}_layer",
+                "gdal" if raster else "ogr",
+            )
             checked = "Qt::Unchecked" if raster or name == "risk" else "Qt::Checked"
-            child(group, "layer-tree-layer", id=key, name=shown, source=path, providerKey=provider, checked=checked, expanded=int(not raster))
+            child(
+                group,
+                "layer-tree-layer",
+                id=key,
+                name=shown,
+                source=path,
+                providerKey=provider,
+                checked=checked,
+                expanded=int(not raster),
+            )
             layer = child(stored, "maplayer", type="raster" if raster else "vector")
-            for tag, content in (("id", key), ("datasource", path), ("layername", shown), ("provider", provider)):
+            for tag, content in (
+                ("id", key),
+                ("datasource", path),
+                ("layername", shown),
+                ("provider", provider),
+            ):
                 child(layer, tag, content)
             _crs(child(layer, "srs"), raster_crs if raster else crs)
             if raster:
@@ -68,7 +91,11 @@ def qgis_project(
     for tag, value in zip(("xmin", "ymin", "xmax", "ymax"), bounds, strict=True):
         child(extent, tag, repr(value))
     _crs(child(canvas, "destinationsrs"), crs)
-    view = child(child(root, "ProjectViewSettings"), "DefaultViewExtent", **{part.tag: part.text for part in extent})
+    view = child(
+        child(root, "ProjectViewSettings"),
+        "DefaultViewExtent",
+        **{part.tag: part.text for part in extent},
+    )
     _crs(view, crs)
     properties = child(root, "properties")
     child(child(properties, "SpatialRefSys"), "ProjectionsEnabled", "1", type="int")

@@ -9,25 +9,41 @@ from hazardmap.export.palette import GROUPS, INK, SECTOR_OPACITY, STYLES, Style,
 QGIS_VERSION = "3.22.0"
 NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _MM = 0.26  # in a pixel
-_PURPLES, _ORANGES = ("#f6f4fa", "#c3b7de", "#9a86c4", "#6a4fa3", "#3b2470"), ("#fff3d6", "#fdc968", "#e69f00", "#d55e00", "#7a2e00")
+_PURPLES, _ORANGES = (
+    ("#f6f4fa", "#c3b7de", "#9a86c4", "#6a4fa3", "#3b2470"),
+    ("#fff3d6", "#fdc968", "#e69f00", "#d55e00", "#7a2e00"),
+)
 # For each raster: its title, and the value at which each class starts, with its colour.
 RAMPS: dict[str, tuple[str, Sequence[float], Sequence[str]]] = {
-    "overpressure": ("Greatest overpressure [kPa]", (1, 3.5, 6.895, 24.13, 55.16), ("#e8f3fa", "#b3daf2", "#56b4e9", "#0072b2", "#003a5c")),
+    "overpressure": (
+        "Greatest overpressure [kPa]",
+        (1, 3.5, 6.895, 24.13, 55.16),
+        ("#e8f3fa", "#b3daf2", "#56b4e9", "#0072b2", "#003a5c"),
+    ),
     "thermal_dose": ("Greatest thermal dose [TDU]", (10, 80, 240, 870, 2400), _ORANGES),
     "fragment_density": ("Main pieces per m2 and burst", (1e-7, 1e-6, 1e-5, 1e-4, 1e-3), _PURPLES),
-    "margin": ("Margin: 1 less load over limit", (-1e30, -1, 0, 0.25, 0.5), ("#7a0f1d", "#d98a94", "#d2f5e3", "#8fd9b8", "#3cb58a")),
+    "margin": (
+        "Margin: 1 less load over limit",
+        (-1e30, -1, 0, 0.25, 0.5),
+        ("#7a0f1d", "#d98a94", "#d2f5e3", "#8fd9b8", "#3cb58a"),
+    ),
     "azimuth": ("Best axis [degrees]", (0, 45, 90, 135, 180), _PURPLES),
 }
 
 
 def child(parent: Element, tag: str, content: str | None = None, **attributes: object) -> Element:
-    made = SubElement(parent, tag, {key: NOT_XML.sub("\ufffd", str(value)) for key, value in attributes.items()})
+    made = SubElement(
+        parent, tag, {key: NOT_XML.sub("\ufffd", str(value)) for key, value in attributes.items()}
+    )
     made.text = content and NOT_XML.sub("\ufffd", content)
     return made
 
 
 def document(root: Element) -> bytes:
-    return b"<!DOCTYPE qgis PUBLIC 'http://mrcc.com/qgis.dtd' 'SYSTEM'>\n" + tostring(root, "unicode").encode()
+    return (
+        b"<!DOCTYPE qgis PUBLIC 'http://mrcc.com/qgis.dtd' 'SYSTEM'>\n"
+        + tostring(root, "unicode").encode()
+    )
 
 
 def _colour(colour: str | None, opacity: float = 1.0) -> str:
@@ -44,17 +60,43 @@ def _symbol_layer(symbol: Element, kind: str, options: Mapping[str, object]) -> 
 
 def _symbol(parent: Element, name: str, style: Style, dimension: int, dotted: bool = False) -> None:
     symbol = child(parent, "symbol", name=name, type=("marker", "line", "fill")[dimension], alpha=1)
-    fill, stroke, width = _colour(style.fill, style.opacity), _colour(style.stroke), round(style.weight * _MM, 2)
+    fill, stroke, width = (
+        _colour(style.fill, style.opacity),
+        _colour(style.stroke),
+        round(style.weight * _MM, 2),
+    )
     if dimension == 0:
         size = round(2 * style.point * _MM, 2)
-        _symbol_layer(symbol, "SimpleMarker", {"name": "circle", "color": fill, "outline_color": stroke, "outline_width": width, "size": size})
+        _symbol_layer(
+            symbol,
+            "SimpleMarker",
+            {
+                "name": "circle",
+                "color": fill,
+                "outline_color": stroke,
+                "outline_width": width,
+                "size": size,
+            },
+        )
         return
     if dimension == 2 and style.fill:
         _symbol_layer(symbol, "SimpleFill", {"color": fill, "outline_style": "no"})
     dash = ";".join(f"{float(length) * _MM:.2f}" for length in style.dash.split())
-    _symbol_layer(symbol, "SimpleLine", {"line_color": stroke, "line_width": width, "use_custom_dash": int(bool(dash)), "customdash": dash or "1;1", "capstyle": "flat"})
+    _symbol_layer(
+        symbol,
+        "SimpleLine",
+        {
+            "line_color": stroke,
+            "line_width": width,
+            "use_custom_dash": int(bool(dash)),
+            "customdash": dash or "1;1",
+            "capstyle": "flat",
+        },
+    )
     if dotted and dimension == 2:
-        _symbol(_symbol_layer(symbol, "CentroidFill", {"point_on_surface": 1}), f"@{name}@2", style, 0)
+        _symbol(
+            _symbol_layer(symbol, "CentroidFill", {"point_on_surface": 1}), f"@{name}@2", style, 0
+        )
 
 
 def vector_style(parent: Element, name: str, keys: Iterable[str], dimension: int) -> None:
@@ -62,29 +104,71 @@ def vector_style(parent: Element, name: str, keys: Iterable[str], dimension: int
     used = set(keys)
     renderer = child(parent, "renderer-v2", type="categorizedSymbol", attr="style")
     categories, symbols = child(renderer, "categories"), child(renderer, "symbols")
-    for number, (key, style) in enumerate(item for item in reversed(STYLES.items()) if item[0] in used):
+    for number, (key, style) in enumerate(
+        item for item in reversed(STYLES.items()) if item[0] in used
+    ):
         title, on = GROUPS[style.group]
         label = f"{title}: {style.label}" if name == "zones" and not on else style.label
-        child(categories, "category", value=key, label=label, symbol=number, render=str(on or name == "risk").lower())
+        child(
+            categories,
+            "category",
+            value=key,
+            label=label,
+            symbol=number,
+            render=str(on or name == "risk").lower(),
+        )
         _symbol(symbols, str(number), style, dimension, dotted=name in ("tanks", "targets"))
     child(parent, "layerOpacity", str(SECTOR_OPACITY if name == "sectors" else 1))
     if name in ("tanks", "releases", "buildings", "targets", "barriers"):
         parent.set("labelsEnabled", "1")
         settings = child(child(parent, "labeling", type="simple"), "settings")
-        font = child(settings, "text-style", fieldName="id", isExpression=0, fontSize=8, textColor=_colour(INK), textOpacity=1)
-        child(font, "text-buffer", bufferDraw=1, bufferSize=0.8, bufferColor=_colour("#ffffff"), bufferOpacity=1)
-        child(settings, "placement", placement=2 if dimension == 1 else 0, placementFlags=10, dist=2)
+        font = child(
+            settings,
+            "text-style",
+            fieldName="id",
+            isExpression=0,
+            fontSize=8,
+            textColor=_colour(INK),
+            textOpacity=1,
+        )
+        child(
+            font,
+            "text-buffer",
+            bufferDraw=1,
+            bufferSize=0.8,
+            bufferColor=_colour("#ffffff"),
+            bufferOpacity=1,
+        )
+        child(
+            settings, "placement", placement=2 if dimension == 1 else 0, placementFlags=10, dist=2
+        )
         child(settings, "rendering", drawLabels=1)
 
 
 def raster_style(parent: Element, name: str) -> None:
     _, starts, colours = RAMPS[name]
-    renderer = child(child(parent, "pipe"), "rasterrenderer", type="singlebandpseudocolor", band=1, opacity=0.8, classificationMin=starts[0], classificationMax=starts[-1])
-    ramp = child(child(renderer, "rastershader"), "colorrampshader", colorRampType="DISCRETE", clip=0)
+    renderer = child(
+        child(parent, "pipe"),
+        "rasterrenderer",
+        type="singlebandpseudocolor",
+        band=1,
+        opacity=0.8,
+        classificationMin=starts[0],
+        classificationMax=starts[-1],
+    )
+    ramp = child(
+        child(renderer, "rastershader"), "colorrampshader", colorRampType="DISCRETE", clip=0
+    )
     if starts[0] > 0:
         child(ramp, "item", value=starts[0], color="#ffffff", alpha=0, label=f"under {starts[0]:g}")
     for start, end, colour in zip(starts, [*starts[1:], float("inf")], colours, strict=True):
-        label = f"under {end:g}" if start < -1e9 else f"{start:g} to {end:g}" if end < 1e30 else f"over {start:g}"
+        label = (
+            f"under {end:g}"
+            if start < -1e9
+            else f"{start:g} to {end:g}"
+            if end < 1e30
+            else f"over {start:g}"
+        )
         child(ramp, "item", value=end, color=colour, alpha=255, label=label)
 
 

@@ -20,7 +20,10 @@ from hazardmap.site.site import Site
 @cache
 def versions() -> dict[str, str]:
     found = {"hazardmap": __version__, "python": platform.python_version()}
-    return found | {name: metadata.version(name) for name in ("CoolProp", "numpy", "numba", "scipy", "shapely", "pyproj")}
+    return found | {
+        name: metadata.version(name)
+        for name in ("CoolProp", "numpy", "numba", "scipy", "shapely", "pyproj")
+    }
 
 
 def _relative(path: Path, folder: Path | None) -> str:
@@ -30,7 +33,9 @@ def _relative(path: Path, folder: Path | None) -> str:
         return path.name
 
 
-def site_record(site: Site, seed: int, samples: int | None, notes: Iterable[Note]) -> dict[str, Any]:
+def site_record(
+    site: Site, seed: int, samples: int | None, notes: Iterable[Note]
+) -> dict[str, Any]:
     told = list(dict.fromkeys(notes))
     return {
         "format": FORMAT,
@@ -38,7 +43,9 @@ def site_record(site: Site, seed: int, samples: int | None, notes: Iterable[Note
         "versions": versions(),
         "seed": seed,
         "samples": samples,
-        "inputs": {_relative(path, site.draft.folder): digest for path, digest in site.draft.inputs.items()},
+        "inputs": {
+            _relative(path, site.draft.folder): digest for path, digest in site.draft.inputs.items()
+        },
         **settings_account(site),
         "assumptions": [str(note) for note in told if note.kind == "assumption"],
         "warnings": [str(note) for note in told if note.kind == "warning"],

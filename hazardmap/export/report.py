@@ -24,7 +24,13 @@ _SIDE_VIEWS, _CHAINS, _SHIELD_ROWS = 20, 12, 60
 @cache
 def template(name: str) -> jinja2.Template:
     loader = jinja2.PackageLoader("hazardmap.export")
-    pages = jinja2.Environment(loader=loader, autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True)
+    pages = jinja2.Environment(
+        loader=loader,
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
     pages.filters["rare"] = lambda value: f"{value:.2g}" if phrases.known(value) else "not known"
     return pages.get_template(name)
 
@@ -38,10 +44,17 @@ def _by(table: pd.DataFrame, column: str) -> dict[str, list[dict[str, Any]]]:
 
 def _failures(results: Results, units: Units) -> Iterator[dict[str, Any]]:
     mends = remedies(results)
-    for number, row in enumerate(results.failing.sort_values("load_ratio", ascending=False).to_dict("records")):
+    for number, row in enumerate(
+        results.failing.sort_values("load_ratio", ascending=False).to_dict("records")
+    ):
         struck = [mend.source for mend in mends[row["target"]] if mend.criterion.startswith("hit")]
         tank = next((name for name in (*struck, row["hit_source"]) if name), None)
-        view = tank and number < _SIDE_VIEWS and row["layer"] != "boundary" and profiles.side_view(results, row["target"], tank)
+        view = (
+            tank
+            and number < _SIDE_VIEWS
+            and row["layer"] != "boundary"
+            and profiles.side_view(results, row["target"], tank)
+        )
         yield row | {
             "remedies": [phrases.remedy_rows(mend, units) for mend in mends[row["target"]]],
             "side": view and charts.side(view, row["target"], units),
@@ -60,11 +73,21 @@ def _sources(results: Results, units: Units) -> Iterator[dict[str, Any]]:
         series = {f"{row['blast_model']} (chosen)": (radii, waves.pop(row["blast_model"]) / 1e3)}
         series |= {model: (radii, wave / 1e3) for model, wave in waves.items()}
         axes = ("distance [m]", "side-on overpressure [kPa]")
-        drawn = {"Overpressure on the worst bearing": charts.curves("Overpressure", series, axes, (0.5, 300), units, {"1 psi": 6.895}, True)}
+        drawn = {
+            "Overpressure on the worst bearing": charts.curves(
+                "Overpressure", series, axes, (0.5, 300), units, {"1 psi": 6.895}, True
+            )
+        }
         if found.main:
-            ranges = {label: profiles.exceedance(s) for label, s in (("main pieces", found.main), ("light debris", found.debris)) if s}
+            ranges = {
+                label: profiles.exceedance(s)
+                for label, s in (("main pieces", found.main), ("light debris", found.debris))
+                if s
+            }
             drawn["Main pieces by bearing"] = charts.rose(sectors[name], found.source.azimuth)
-            drawn["Range exceedance, on open ground"] = charts.curves("Range", ranges, ("range [m]", "share that flies farther"), (4e-4, 1), units)
+            drawn["Range exceedance, on open ground"] = charts.curves(
+                "Range", ranges, ("range [m]", "share that flies farther"), (4e-4, 1), units
+            )
         yield {
             "id": name,
             "facts": phrases.source_rows(row, units),
@@ -78,20 +101,30 @@ def _sources(results: Results, units: Units) -> Iterator[dict[str, Any]]:
 
 def _yearly(results: Results) -> list[dict[str, Any]]:
     """Judged bodies with yearly figures, each with the sources that give most of them."""
-    rows = results.targets[(results.targets["verdict"] != "") & results.targets["hit_frequency"].notna()].to_dict("records")
+    rows = results.targets[
+        (results.targets["verdict"] != "") & results.targets["hit_frequency"].notna()
+    ].to_dict("records")
     for hazard in ("hit", "overpressure"):
         column = f"{hazard}_frequency_share"
         large = results.exposure.loc[results.exposure[column] >= 0.1, ["source", "target", column]]
         shares = _by(large.sort_values(column, ascending=False), "target")
         for row in rows:
-            row[column] = ", ".join(f"{each['source']} {each[column]:.0%}" for each in shares[row["target"]])
+            row[column] = ", ".join(
+                f"{each['source']} {each[column]:.0%}" for each in shares[row["target"]]
+            )
     return rows if results.sources["frequency"].notna().any() else []
 
 
 def _shielding(results: Results) -> list[dict[str, Any]]:
     table = results.shielding[results.shielding["share_stopped"] > 0]
     pairs = table.groupby(["barrier", "source"], sort=False)
-    rows = pairs.agg({"share_stopped": "first", "concrete_needed_m": "first", "target": lambda names: ", ".join(names[:6])})
+    rows = pairs.agg(
+        {
+            "share_stopped": "first",
+            "concrete_needed_m": "first",
+            "target": lambda names: ", ".join(names[:6]),
+        }
+    )
     return rows.nlargest(_SHIELD_ROWS, "share_stopped").reset_index().to_dict("records")
 
 
@@ -99,7 +132,9 @@ def report_html(results: Results, layers: Layers) -> bytes:
     units, targets = Units(results.site.settings.us_units), results.targets
     plan, legend = site_plan(layers, results.area, units)
     chains = results.domino[results.domino["chain"] != ""]
-    order = targets.assign(passes=targets["verdict"] != "fail").sort_values(["passes", "load_ratio"], ascending=[True, False])
+    order = targets.assign(passes=targets["verdict"] != "fail").sort_values(
+        ["passes", "load_ratio"], ascending=[True, False]
+    )
     page = template("report.html").render(
         css=asset("report.css"),
         units=units,
@@ -113,10 +148,16 @@ def report_html(results: Results, layers: Layers) -> bytes:
         others=targets[targets["verdict"] == ""].to_dict("records"),
         failures=list(_failures(results, units)),
         yearly=_yearly(results),
-        chains=chains.sort_values(["frequency", "p_escalation"], ascending=False)[:_CHAINS].to_dict("records"),
+        chains=chains.sort_values(["frequency", "p_escalation"], ascending=False)[:_CHAINS].to_dict(
+            "records"
+        ),
         shielding=_shielding(results),
         sources=list(_sources(results, units)),
-        general=[str(n) for n in dict.fromkeys(results.notes) if n.kind == "assumption" and n.subject not in results.effects],
+        general=[
+            str(n)
+            for n in dict.fromkeys(results.notes)
+            if n.kind == "assumption" and n.subject not in results.effects
+        ],
         models=results.models,
     )
     return page.encode(errors="replace")

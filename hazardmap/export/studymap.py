@@ -25,29 +25,75 @@ def _light(shape: Any) -> Any:
 
 def zone_features(zones: pd.DataFrame, units: Units) -> Iterator[Feature]:
     """Each source's own zones, and their union for the combined view."""
-    for row in [*zones.to_dict("records"), *(row | {"source": "*"} for row in merged_zones(zones).to_dict("records"))]:
-        reach = [("Reaches", f"{units.length(row['radius_m'])} from {row['source']}")] if "radius_m" in row else []
+    for row in [
+        *zones.to_dict("records"),
+        *(row | {"source": "*"} for row in merged_zones(zones).to_dict("records")),
+    ]:
+        reach = (
+            [("Reaches", f"{units.length(row['radius_m'])} from {row['source']}")]
+            if "radius_m" in row
+            else []
+        )
         short = row["label"].replace("a person is hit ", "").partition(" of ")[0].partition(", ")[0]
-        label = "" if row["hazard"] in ("fireball", "hazardous_density") else short + " debris" * (row["hazard"] == "debris_range")
-        yield Feature(_light(row["geometry"]), row["style"], row["label"], reach, label, row["source"])
+        label = (
+            ""
+            if row["hazard"] in ("fireball", "hazardous_density")
+            else short + " debris" * (row["hazard"] == "debris_range")
+        )
+        yield Feature(
+            _light(row["geometry"]), row["style"], row["label"], reach, label, row["source"]
+        )
 
 
-def site_features(site: Site, layers: Layers, rows: Mapping[str, Rows], remarks: Mapping[str, str]) -> Iterator[Feature]:
+def site_features(
+    site: Site, layers: Layers, rows: Mapping[str, Rows], remarks: Mapping[str, str]
+) -> Iterator[Feature]:
     """The site's own features. One with a remark is listed in the panel, under its style."""
-    styles = {name: style for layer in LAYERS for name, style in zip(layers[layer]["id"], layers[layer]["style"], strict=True)}
+    styles = {
+        name: style
+        for layer in LAYERS
+        for name, style in zip(layers[layer]["id"], layers[layer]["style"], strict=True)
+    }
     for record in site.draft.records:
-        carried = [(name, str(plain(value))) for name, value in record.extra.items() if plain(value) not in (None, "", record.id)]
+        carried = [
+            (name, str(plain(value)))
+            for name, value in record.extra.items()
+            if plain(value) not in (None, "", record.id)
+        ]
         told = [*rows.get(record.id, []), *phrases.input_rows(record), *carried[:12]]
         style = styles[record.id]
-        status = {"boundary": "pass", "boundary_fail": "fail"}.get(style, style) * (record.id in remarks)
+        status = {"boundary": "pass", "boundary_fail": "fail"}.get(style, style) * (
+            record.id in remarks
+        )
         label = record.id * (record.layer != "boundary")
-        yield Feature(record.geometry, style, record.id, told, label, None, status, remarks.get(record.id, ""))
+        yield Feature(
+            record.geometry, style, record.id, told, label, None, status, remarks.get(record.id, "")
+        )
 
 
-def site_page(site: Site, title: str, summary: Sequence[str], features: Iterable[Feature], area: Any, notes: Iterable[Note], chart: str = "") -> Page:
+def site_page(
+    site: Site,
+    title: str,
+    summary: Sequence[str],
+    features: Iterable[Feature],
+    area: Any,
+    notes: Iterable[Note],
+    chart: str = "",
+) -> Page:
     warnings = [str(note) for note in dict.fromkeys(notes) if note.kind == "warning"]
     settings = site.settings
-    return Page(title, summary, list(features), site.frame, area, warnings, settings.us_units, settings.tiles, site.draft.backdrop, chart)
+    return Page(
+        title,
+        summary,
+        list(features),
+        site.frame,
+        area,
+        warnings,
+        settings.us_units,
+        settings.tiles,
+        site.draft.backdrop,
+        chart,
+    )
 
 
 def study_page(results: Results, layers: Layers) -> Page:
@@ -61,14 +107,35 @@ def study_page(results: Results, layers: Layers) -> Page:
                 rows[note.subject].append((kind.capitalize(), note.text))
     remarks = {}
     for row in results.targets.to_dict("records"):
-        rows[row["target"]] += [("Loads from others", "")] * (row["layer"] == "tanks") + phrases.target_rows(row, units)
+        rows[row["target"]] += [("Loads from others", "")] * (
+            row["layer"] == "tanks"
+        ) + phrases.target_rows(row, units)
         if row["verdict"]:
-            remarks[row["target"]] = row["reason"] if row["verdict"] == "fail" else f"fails by {row['dissent']}" * bool(row["dissent"])
+            remarks[row["target"]] = (
+                row["reason"]
+                if row["verdict"] == "fail"
+                else f"fails by {row['dissent']}" * bool(row["dissent"])
+            )
 
     features = [*zone_features(layers["zones"], units), *site_features(site, layers, rows, remarks)]
-    features += [Feature(_light(row["geometry"]), row["style"], f"individual risk of {row['label']} or more" + " (partial)" * row["partial"], label=row["label"]) for row in layers["risk"].to_dict("records")]
     features += [
-        Feature(row["geometry"], row["style"], f"Pieces of {row['source']}", phrases.sector_rows(row, units), source=row["source"], rank=row["p_land"])
+        Feature(
+            _light(row["geometry"]),
+            row["style"],
+            f"individual risk of {row['label']} or more" + " (partial)" * row["partial"],
+            label=row["label"],
+        )
+        for row in layers["risk"].to_dict("records")
+    ]
+    features += [
+        Feature(
+            row["geometry"],
+            row["style"],
+            f"Pieces of {row['source']}",
+            phrases.sector_rows(row, units),
+            source=row["source"],
+            rank=row["p_land"],
+        )
         for row in layers["sectors"].to_dict("records")
         if row["share"] or len(site.sources) <= _FEW
     ]

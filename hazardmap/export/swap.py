@@ -43,7 +43,9 @@ def recover(folder: Path) -> None:
     work = folder / WORK
     if (work / "journal").exists():
         for name in json.loads((work / "journal").read_text("utf-8")):
-            if not (work / "new" / name).exists() and (folder / name).resolve().is_relative_to(folder.resolve()):
+            if not (work / "new" / name).exists() and (folder / name).resolve().is_relative_to(
+                folder.resolve()
+            ):
                 (folder / name).unlink(missing_ok=True)
         for old in sorted(path for path in (work / "old").rglob("*") if path.is_file()):
             _move(old, folder / old.relative_to(work / "old"))

@@ -94,16 +94,30 @@ def _paths(shapes: Iterable[Any], frame: Frame) -> list[list[Any]]:
     """For each shape its parts, as [dimension, ring, ...], each ring in steps from the last point."""
     lines, counts = [], []
     for shape in shapes:
-        rings = [(int(shapely.get_dimensions(p)), shapely.get_rings(p).tolist() or [p]) for p in parts_of(shape)]
+        rings = [
+            (int(shapely.get_dimensions(p)), shapely.get_rings(p).tolist() or [p])
+            for p in parts_of(shape)
+        ]
         counts.append([(dimension, len(own)) for dimension, own in rings])
         lines += [ring for _, own in rings for ring in own]
-    points, owner = shapely.get_coordinates(frame.to_lonlat(np.array(lines, object)), return_index=True)
-    whole, starts = np.rint((points - (frame.lon, frame.lat)) * _SCALE).astype(np.int64), np.searchsorted(owner, np.arange(len(lines) + 1))
+    points, owner = shapely.get_coordinates(
+        frame.to_lonlat(np.array(lines, object)), return_index=True
+    )
+    whole, starts = (
+        np.rint((points - (frame.lon, frame.lat)) * _SCALE).astype(np.int64),
+        np.searchsorted(owner, np.arange(len(lines) + 1)),
+    )
     steps = np.diff(whole, axis=0, prepend=0)
     steps[starts[:-1]] = whole[starts[:-1]]
     flat = steps.ravel().tolist()
-    coded = iter(flat[2 * start : 2 * end] for start, end in zip(starts[:-1].tolist(), starts[1:].tolist(), strict=True))
-    return [[[dimension, *(next(coded) for _ in range(count))] for dimension, count in own] for own in counts]
+    coded = iter(
+        flat[2 * start : 2 * end]
+        for start, end in zip(starts[:-1].tolist(), starts[1:].tolist(), strict=True)
+    )
+    return [
+        [[dimension, *(next(coded) for _ in range(count))] for dimension, count in own]
+        for own in counts
+    ]
 
 
 def _data(page: Page) -> dict[str, Any]:
@@ -113,10 +127,19 @@ def _data(page: Page) -> dict[str, Any]:
         return strings.setdefault(text, len(strings))
 
     order = {key: rank for rank, key in enumerate(palette.STYLES)}
-    features = sorted((f for f in page.features if not f.geometry.is_empty), key=lambda f: order[f.style])
+    features = sorted(
+        (f for f in page.features if not f.geometry.is_empty), key=lambda f: order[f.style]
+    )
     packed = [
-        [*map(number, (f.style, f.title, f.label, f.source or "", f.status, f.remark)), float(f"{f.rank:.3g}"), [number(text) for row in f.rows for text in row], path]
-        for f, path in zip(features, _paths((f.geometry for f in features), page.frame), strict=True)
+        [
+            *map(number, (f.style, f.title, f.label, f.source or "", f.status, f.remark)),
+            float(f"{f.rank:.3g}"),
+            [number(text) for row in f.rows for text in row],
+            path,
+        ]
+        for f, path in zip(
+            features, _paths((f.geometry for f in features), page.frame), strict=True
+        )
     ]
     used = {key: palette.STYLES[key] for key in dict.fromkeys(f.style for f in features)}
     image = page.backdrop and [base64.b64encode(page.backdrop.png).decode(), page.backdrop.bounds]
@@ -128,7 +151,11 @@ def _data(page: Page) -> dict[str, Any]:
         "origin": [page.frame.lon, page.frame.lat, _SCALE],
         "view": page.frame.to_lonlat(page.area).bounds,
         "styles": {key: asdict(style) for key, style in used.items()},
-        "groups": [[key, *group] for key, group in palette.GROUPS.items() if any(s.group == key for s in used.values())],
+        "groups": [
+            [key, *group]
+            for key, group in palette.GROUPS.items()
+            if any(s.group == key for s in used.values())
+        ],
         "sectorOpacity": palette.SECTOR_OPACITY,
         "us": page.us_units,
         "tiles": page.tiles,
@@ -140,16 +167,30 @@ def _data(page: Page) -> dict[str, Any]:
 
 
 def folium_map(page: Page) -> folium.Map:
-    web = folium.Map((page.frame.lat, page.frame.lon), tiles=None, zoom_start=16, font_size="13px", zoom_snap=0.25, prefer_canvas=True)
+    web = folium.Map(
+        (page.frame.lat, page.frame.lon),
+        tiles=None,
+        zoom_start=16,
+        font_size="13px",
+        zoom_snap=0.25,
+        prefer_canvas=True,
+    )
     web.default_js, web.default_css, web._id = [], [], "site"
     web.glyphicons_css = ""  # type: ignore[attr-defined,unused-ignore]
     # Leaflet's pictures are for controls that this map does not use.
     styles = re.sub(r"[\w-]+: url\([^)]*\);", "", asset("leaflet/leaflet.css")) + asset("map.css")
-    leaflet = f"/*\n{asset('leaflet/LICENSE')}*/\n" + asset("leaflet/leaflet.js").partition("//# sourceMappingURL")[0]
+    leaflet = (
+        f"/*\n{asset('leaflet/LICENSE')}*/\n"
+        + asset("leaflet/leaflet.js").partition("//# sourceMappingURL")[0]
+    )
     head = f'<link rel="icon" href="data:,"><style>{styles}</style><script>{leaflet}</script>'
     web.get_root().header.add_child(_Verbatim(head), name="leaflet")  # type: ignore[attr-defined,unused-ignore]
     code = "".join(asset(name) for name in ("features.js", "labels.js", "panel.js", "map.js"))
-    web.add_child(_Script(f"(function (map, data) {{\n{code}}})({web.get_name()}, {_script_json(_data(page))});"))
+    web.add_child(
+        _Script(
+            f"(function (map, data) {{\n{code}}})({web.get_name()}, {_script_json(_data(page))});"
+        )
+    )
     return web
 
 

@@ -12,13 +12,21 @@ from hazardmap.export.spreadsheet import csv
 from hazardmap.hazards.results import Results
 
 FORMATS = ("csv", "geojson", "map", "report", "gpkg", "qgz", "kmz", "rasters")
-_SYNONYMS = {"qgis": "qgz", "geopackage": "gpkg", "kml": "kmz", "tif": "rasters", "geotiff": "rasters"}
+_SYNONYMS = {
+    "qgis": "qgz",
+    "geopackage": "gpkg",
+    "kml": "kmz",
+    "tif": "rasters",
+    "geotiff": "rasters",
+}
 _MOST_GPKG_ROWS = 100_000  # of exposure; a longer table is in its CSV file only
 
 
 def chosen_formats(formats: str | Iterable[str] | None) -> set[str]:
     """A QGIS project needs its GeoPackage."""
-    words = FORMATS if formats is None else formats.split(",") if isinstance(formats, str) else formats
+    words = (
+        FORMATS if formats is None else formats.split(",") if isinstance(formats, str) else formats
+    )
     chosen = {_SYNONYMS.get(word, word) for word in (word.strip().lower() for word in words)}
     for word in sorted(chosen - set(FORMATS)):
         raise InputError(f"the format {unknown(word, FORMATS)}")
@@ -35,7 +43,10 @@ def study_files(results: Results, formats: set[str]) -> Files:
     if "csv" in formats:
         yield from ((f"{name}.csv", csv(table)) for name, table in tables.items())
     if "geojson" in formats:
-        yield from ((f"geojson/{name}.geojson", geojson(table, site.frame)) for name, table in layers.items())
+        yield from (
+            (f"geojson/{name}.geojson", geojson(table, site.frame))
+            for name, table in layers.items()
+        )
     if "map" in formats:
         from hazardmap.export.studymap import study_page
         from hazardmap.export.webmap import map_html
@@ -50,11 +61,17 @@ def study_files(results: Results, formats: set[str]) -> Files:
 
         short = {"exposure": results.exposure} if len(results.exposure) <= _MOST_GPKG_ROWS else {}
         told = pd.DataFrame({"warning": warnings}, dtype=object)
-        yield "hazards.gpkg", geopackage(layers, site.frame, {**short, "spread": results.spread, "warnings": told})
+        yield (
+            "hazards.gpkg",
+            geopackage(layers, site.frame, {**short, "spread": results.spread, "warnings": told}),
+        )
     if "qgz" in formats:
         from hazardmap.export.project import qgis_project
 
-        yield "hazards.qgz", qgis_project(site.name, layers, list(rasters), site.frame, results.area, warnings)
+        yield (
+            "hazards.qgz",
+            qgis_project(site.name, layers, list(rasters), site.frame, results.area, warnings),
+        )
     if "kmz" in formats:
         from hazardmap.export.kmz import kmz
 

@@ -43,9 +43,13 @@ def _sampled(first: Array, links: Array, rng: np.random.Generator) -> Array:
     """
     misses = np.log1p(-np.minimum(links, 1 - 1e-15))
     leads = first * np.cumprod(np.append(1.0, 1 - first[:-1]))
-    lead = np.searchsorted(leads.cumsum(), leads.sum() * (np.arange(_CASCADES) + 0.5) / _CASCADES)[:, None]
+    lead = np.searchsorted(leads.cumsum(), leads.sum() * (np.arange(_CASCADES) + 0.5) / _CASCADES)[
+        :, None
+    ]
     tanks = np.arange(len(first))
-    wave = (tanks == lead) | ((tanks > lead) & (rng.random((_CASCADES, len(first)), np.float32) < first))
+    wave = (tanks == lead) | (
+        (tanks > lead) & (rng.random((_CASCADES, len(first)), np.float32) < first)
+    )
     burst, later = wave, np.zeros(len(first))
     while len(wave):
         chance = -np.expm1(csr_array(wave).astype(float) @ misses) * ~burst
@@ -68,11 +72,15 @@ def escalation(links: Array, seed: int = 0) -> Array:
             among = links[np.ix_(reached, reached)]
             small = len(among) <= EXACT_TANKS
             rng = np.random.default_rng([seed, start])
-            found[start, reached] = _exact(first[reached], among) if small else _sampled(first[reached], among, rng)
+            found[start, reached] = (
+                _exact(first[reached], among) if small else _sampled(first[reached], among, rng)
+            )
     return found
 
 
-def domino(sources: Sequence[Source], exposure: pd.DataFrame, seed: int) -> tuple[pd.DataFrame, Array]:
+def domino(
+    sources: Sequence[Source], exposure: pd.DataFrame, seed: int
+) -> tuple[pd.DataFrame, Array]:
     """The table of pairs, and each source's frequency with escalation (NaN if nothing has one)."""
     ids = pd.Index([source.id for source in sources])
     pairs = exposure[exposure["layer"] == "tanks"]
@@ -101,10 +109,14 @@ def domino(sources: Sequence[Source], exposure: pd.DataFrame, seed: int) -> tupl
             "probability": links[listed],
             "p_escalation": chained[listed],
             "frequency": direct[start] * chained[listed],
-            "chain": [chain(i, j) if before[i, j] >= 0 else "" for i, j in zip(start, end, strict=True)],
+            "chain": [
+                chain(i, j) if before[i, j] >= 0 else "" for i, j in zip(start, end, strict=True)
+            ],
             "chain_probability": np.exp(-cost[listed]),
         }
     )
     added = np.nan_to_num(direct) @ chained
     escalated = np.where(np.isnan(direct) & (added == 0), np.nan, np.nan_to_num(direct) + added)
-    return table.sort_values("p_escalation", ascending=False, kind="stable", ignore_index=True), escalated
+    return table.sort_values(
+        "p_escalation", ascending=False, kind="stable", ignore_index=True
+    ), escalated

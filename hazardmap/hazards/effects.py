@@ -17,7 +17,16 @@ from hazardmap.physics.fireball import Fireball
 from hazardmap.physics.sources import Vessel
 from hazardmap.site.model import Notes, Source
 
-SPREAD_COLUMNS = ("source", "hazard", "model", "chosen", "quantity", "value_m", "status", "warnings")
+SPREAD_COLUMNS = (
+    "source",
+    "hazard",
+    "model",
+    "chosen",
+    "quantity",
+    "value_m",
+    "status",
+    "warnings",
+)
 _RIVAL_PIECES = 4096
 _QUANTILES = {"r50": 0.5, "r95": 0.95, "r99": 0.99, "r999": 0.999}
 Thrown = tuple[Thrower, list[Flight]]
@@ -60,9 +69,14 @@ def _applying(hazard: str, source: Source, rivals: bool) -> list[str]:
     ]
 
 
-def effects(source: Source, seed: int, samples: int | None, rivals: bool = True) -> tuple[Effects, Throws]:
+def effects(
+    source: Source, seed: int, samples: int | None, rivals: bool = True
+) -> tuple[Effects, Throws]:
     blasts, fireballs = (
-        {name: CATALOGUE[hazard][name].function(source.origin) for name in _applying(hazard, source, rivals)}
+        {
+            name: CATALOGUE[hazard][name].function(source.origin)
+            for name in _applying(hazard, source, rivals)
+        }
         for hazard in ("blast", "fireball")
     )
     main, debris = (t and (t, first_flights(t, samples)) for t in throwers(source, seed))
@@ -71,7 +85,9 @@ def effects(source: Source, seed: int, samples: int | None, rivals: bool = True)
         for name in _applying("fragments", source, rivals)
         if name != source.models["fragments"]
     ]
-    throws = Throws(main, debris, [(t, [t.flight(0, _RIVAL_PIECES // t.most_pieces)]) for t in others])
+    throws = Throws(
+        main, debris, [(t, [t.flight(0, _RIVAL_PIECES // t.most_pieces)]) for t in others]
+    )
     scatters = [thrown and scatter(*thrown) for thrown in (main, debris)]
 
     spread = [
@@ -85,7 +101,9 @@ def effects(source: Source, seed: int, samples: int | None, rivals: bool = True)
     for thrower, flights in filter(None, [main, *throws.rivals]):
         r99 = float(np.quantile(np.concatenate([flight.tracks.range for flight in flights]), 0.99))
         warnings = flights[0].launch.warnings
-        spread.append(_spread_row(source, "fragments", thrower.model, "fragment_r99_m", r99, warnings))
+        spread.append(
+            _spread_row(source, "fragments", thrower.model, "fragment_r99_m", r99, warnings)
+        )
     return Effects(source, blasts, fireballs, scatters[0], scatters[1], spread), throws
 
 
@@ -151,5 +169,7 @@ def source_row(found: Effects, notes: Notes) -> dict[str, Any]:
         "shell_mass_kg": tank and tank.shell.mass,
         "azimuth": source.azimuth,
         "frequency": source.frequency,
-        "warnings": " | ".join(n.text for n in notes if n.kind == "warning" and n.subject == source.id),
+        "warnings": " | ".join(
+            n.text for n in notes if n.kind == "warning" and n.subject == source.id
+        ),
     }

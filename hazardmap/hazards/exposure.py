@@ -13,6 +13,7 @@ from hazardmap.hazards.loads import Loads, blast_radius, dose_radius
 from hazardmap.hazards.scene import Indices, Scene, View, widened
 from hazardmap.hazards.sectors import sectors
 from hazardmap.hazards.strikes import LEAST_UPPER, strikes
+from hazardmap.hazards.zones import Zone
 from hazardmap.physics.constants import PSI, Array
 from hazardmap.site.bodies import listed
 from hazardmap.site.model import Notes, Source
@@ -50,7 +51,7 @@ class Exposed:
     bodies: Indices
     columns: dict[str, Any]
     notes: Notes
-    zones: list[zones.Zone] = field(default_factory=list)
+    zones: list[Zone] = field(default_factory=list)
     sectors: dict[str, Any] | None = None
     shielding: list[dict[str, Any]] = field(default_factory=list)
     dissent: dict[str, Indices] = field(default_factory=dict)
@@ -95,7 +96,9 @@ def _load_columns(loads: Loads, found: Effects) -> dict[str, Any]:
     burning = np.full(len(distance), float(source.layer == "releases"))
     if blast.chemical:
         angle = loads.bearing - np.radians(source.azimuth or 0.0)
-        burning = np.clip(blast.chemical(distance, angle) / blast.overpressure(distance, angle), 0, 1)
+        burning = np.clip(
+            blast.chemical(distance, angle) / blast.overpressure(distance, angle), 0, 1
+        )
     route = np.zeros(len(distance))
     if source.geometry.length:
         radius = blast_radius(blast, PSI)
@@ -110,7 +113,10 @@ def _load_columns(loads: Loads, found: Effects) -> dict[str, Any]:
         "in_fireball": (distance <= found.fireball.diameter / 2) & (found.fireball.diameter > 0),
         "heat_flux_kw_m2": flux / 1e3,
         "thermal_dose_tdu": dose,
-        **{name: np.zeros(len(distance)) for name in [*strike_columns, "impact_energy_kj", "impact_energy_mean_kj"]},
+        **{
+            name: np.zeros(len(distance))
+            for name in [*strike_columns, "impact_energy_kj", "impact_energy_mean_kj"]
+        },
         "overpressure_mechanical_kpa": pressure * (1 - burning) / 1e3,
         "overpressure_chemical_kpa": pressure * burning / 1e3,
         "route_length_m": route,
@@ -123,17 +129,24 @@ def _warn_of_loads(scene: Scene, loads: Loads, found: Effects, notes: Notes) -> 
     source, (low, high) = found.source, found.blast.valid
     judged = scene.judged[loads.bodies]
     for outside, text in (
-        (loads.distance < low, f"within {low:.3g} m, where the load is held level and may be greater"),
+        (
+            loads.distance < low,
+            f"within {low:.3g} m, where the load is held level and may be greater",
+        ),
         (loads.distance > high, f"beyond {high:.4g} m, where the curve is extrapolated"),
     ):
         if (outside & judged).any():
             names = listed(list(scene.ids[loads.bodies[outside & judged]]))
             notes.warn(source.id, f"blast model {source.models['blast']}: {names}: {text}.")
     shaded = loads.shaded
-    taller = shaded[scene.judged[shaded] & (scene.tops[shaded] > scene.tops[scene.cuts > 0].min(initial=1e9))]
+    taller = shaded[
+        scene.judged[shaded] & (scene.tops[shaded] > scene.tops[scene.cuts > 0].min(initial=1e9))
+    ]
     if len(taller):
         names = listed(list(scene.ids[taller]))
-        notes.warn(source.id, f"blast_cut is credited to {names}, taller than a wall that gives it.")
+        notes.warn(
+            source.id, f"blast_cut is credited to {names}, taller than a wall that gives it."
+        )
 
 
 def _add_strikes(job: Job, view: View, throws: Throws, exposed: Exposed) -> None:
@@ -174,9 +187,13 @@ def _fragment_dissent(job: Job, view: View, throws: Throws, exposed: Exposed) ->
     frequency, back = exposed.effects.source.frequency, np.argsort(view.body)
     judged = job.limits.all_hazards[exposed.bodies]
     for thrower, flights in throws.rivals if judged.any() else ():
-        chance = strikes(job.scene, view, thrower, flights, flights[0].launch.bursts).probability[back]
+        chance = strikes(job.scene, view, thrower, flights, flights[0].launch.bursts).probability[
+            back
+        ]
         if frequency is None:
-            exposed.dissent[thrower.model] = exposed.bodies[chance > job.limits.probability[exposed.bodies]]
+            exposed.dissent[thrower.model] = exposed.bodies[
+                chance > job.limits.probability[exposed.bodies]
+            ]
         else:
             more = frequency * (chance - exposed.columns["hit_probability"])
             exposed.yearly[thrower.model] = exposed.bodies[more != 0], more[more != 0]
@@ -185,14 +202,20 @@ def _fragment_dissent(job: Job, view: View, throws: Throws, exposed: Exposed) ->
 def _load_dissent(job: Job, loads: Loads, exposed: Exposed) -> None:
     found, limits, air = exposed.effects, job.limits, job.settings.air
     for name, blast in found.blasts.items():
-        near = loads.bodies[loads.distance <= blast_radius(blast, limits.overpressure.min(initial=PSI))]
+        near = loads.bodies[
+            loads.distance <= blast_radius(blast, limits.overpressure.min(initial=PSI))
+        ]
         if blast is not found.blast and len(near):
             load = Loads(job.scene, found.source, near).blast(blast)
             exposed.dissent[name] = near[load > limits.overpressure[near]]
     for name, ball in found.fireballs.items():
-        reach = dose_radius(ball, limits.dose.min(initial=240.0), air, job.scene.tops.max(initial=0))
+        reach = dose_radius(
+            ball, limits.dose.min(initial=240.0), air, job.scene.tops.max(initial=0)
+        )
         near = loads.bodies[(loads.distance <= reach) & limits.all_hazards[loads.bodies]]
         if ball is not found.fireball and len(near):
             close = Loads(job.scene, found.source, near)
-            failing = (close.heat(ball)[1] > limits.dose[near]) | (close.distance <= ball.diameter / 2)
+            failing = (close.heat(ball)[1] > limits.dose[near]) | (
+                close.distance <= ball.diameter / 2
+            )
             exposed.dissent[name] = near[failing]

@@ -49,27 +49,39 @@ class Grid:
         west, south, east, north = shape.bounds
         step = 8
         x, y = self.x[::step, ::step], self.y[::step, ::step]
-        pad = reach + 1.5 * step * math.hypot(self.x[0, 1] - self.x[0, 0], self.y[0, 1] - self.y[0, 0])
+        pad = reach + 1.5 * step * math.hypot(
+            self.x[0, 1] - self.x[0, 0], self.y[0, 1] - self.y[0, 0]
+        )
         inside = (x > west - pad) & (x < east + pad) & (y > south - pad) & (y < north + pad)
         rows, columns = (np.flatnonzero(inside.any(axis=axis)) for axis in (1, 0))
         if not len(rows):
             return slice(0, 0), slice(0, 0)
-        return slice(step * rows[0], step * (rows[-1] + 1)), slice(step * columns[0], step * (columns[-1] + 1))
+        return slice(step * rows[0], step * (rows[-1] + 1)), slice(
+            step * columns[0], step * (columns[-1] + 1)
+        )
 
 
-def grid_over(area: Any, frame: Frame, crs: str, cell: float | None = None, most: int = 500) -> Grid:
+def grid_over(
+    area: Any, frame: Frame, crs: str, cell: float | None = None, most: int = 500
+) -> Grid:
     """Cells of `cell` units of the CRS; by default a round size, with at most `most` a side."""
     west, south, east, north = reproject(shapely.envelope(area), frame.local, crs).bounds
     if cell is None:
         least = max(east - west, north - south) / most
         decade = 10.0 ** math.floor(math.log10(least))
-        cell = next(decade * step for step in (1, 1.25, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10) if decade * step >= least)
+        cell = next(
+            decade * step
+            for step in (1, 1.25, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10)
+            if decade * step >= least
+        )
     west, north = math.floor(west / cell) * cell, math.ceil(north / cell) * cell
     across = west + cell * (np.arange(max(math.ceil((east - west) / cell), 2)) + 0.5)
     down = north - cell * (np.arange(max(math.ceil((north - south) / cell), 2)) + 0.5)
     # The projection is smooth, so a parabola through three columns carries it along each row.
     knots = np.linspace(-1, 1, 3)
-    known = transformer(crs, frame.local).transform(*np.meshgrid(np.linspace(across[0], across[-1], 3), down))
+    known = transformer(crs, frame.local).transform(
+        *np.meshgrid(np.linspace(across[0], across[-1], 3), down)
+    )
     along = np.vander(np.linspace(-1, 1, len(across)), 3) @ np.linalg.inv(np.vander(knots, 3))
     x, y = (values @ along.T for values in known)
     return Grid(Raster(np.zeros(x.shape), crs, west, north, cell), x, y)
@@ -82,7 +94,9 @@ def _polar(shape: Any, x: Array, y: Array) -> tuple[Array, Array]:
     return shapely.distance(shape, shapely.points(x, y)), np.zeros(x.shape)
 
 
-def _pressure(scene: Scene, found: Effects, x: Array, y: Array, distance: Array, bearing: Array) -> Array:
+def _pressure(
+    scene: Scene, found: Effects, x: Array, y: Array, distance: Array, bearing: Array
+) -> Array:
     source, radii = found.source, np.geomspace(1e-2, 1e6, 1200)
     if found.blast.directional and source.azimuth is not None:
         pressure = blast_at(source, found.blast, distance, bearing)
@@ -98,7 +112,9 @@ def _dose(found: Effects, distance: Array) -> Array:
     if not ball.flames:
         return np.zeros(distance.shape)
     radii = ball.diameter / 2 * np.append(1.0, np.geomspace(1 + 1e-9, 1e4, 600))
-    return np.interp(distance, radii, heat_load(ball, radii, PERSON_HEIGHT, found.source.origin.air)[1])
+    return np.interp(
+        distance, radii, heat_load(ball, radii, PERSON_HEIGHT, found.source.origin.air)[1]
+    )
 
 
 def rasters(scene: Scene, found: Sequence[Effects], grid: Grid) -> dict[str, Array]:
@@ -114,14 +130,20 @@ def rasters(scene: Scene, found: Sequence[Effects], grid: Grid) -> dict[str, Arr
         block = grid.near(shape, reach)
         x, y = grid.x[block], grid.y[block]
         distance, bearing = _polar(shape, x, y)
-        pressure[block] = np.maximum(pressure[block], _pressure(scene, each, x, y, distance, bearing) / 1e3)
+        pressure[block] = np.maximum(
+            pressure[block], _pressure(scene, each, x, y, distance, bearing) / 1e3
+        )
         dose[block] = np.maximum(dose[block], _dose(each, distance))
         if each.main:
-            density[block] = np.maximum(density[block], each.main.at(each.main.landed, distance, bearing))
+            density[block] = np.maximum(
+                density[block], each.main.at(each.main.landed, distance, bearing)
+            )
     return {"overpressure": pressure, "thermal_dose": dose, "fragment_density": density}
 
 
-def _deaths(scene: Scene, found: Effects, x: Array, y: Array, distance: Array, bearing: Array) -> Array:
+def _deaths(
+    scene: Scene, found: Effects, x: Array, y: Array, distance: Array, bearing: Array
+) -> Array:
     hits = [-np.expm1(-s.at(s.person, distance, bearing)) for s in (found.main, found.debris) if s]
     burning = distance < found.fireball.diameter / 2
     pressure = _pressure(scene, found, x, y, distance, bearing)
@@ -130,7 +152,9 @@ def _deaths(scene: Scene, found: Effects, x: Array, y: Array, distance: Array, b
 
 def _risk_reach(found: Effects, least: float) -> float:
     """Beyond this the source adds less than `least` a year, on any bearing."""
-    distance, bearing = np.meshgrid(np.geomspace(0.5, 1e5, 300), np.radians(np.arange(0, 360, 10.0)))
+    distance, bearing = np.meshgrid(
+        np.geomspace(0.5, 1e5, 300), np.radians(np.arange(0, 360, 10.0))
+    )
     dying = _deaths(Scene([]), found, distance, distance, distance, bearing)
     return 1.1 * float(distance[dying * (found.source.frequency or 0) >= least].max(initial=0))
 
@@ -159,12 +183,25 @@ def individual_risk(scene: Scene, found: Sequence[Effects], frame: Frame) -> lis
         for place, share in _places(each.source.geometry, reach):
             block = grid.near(place, reach)
             x, y = grid.x[block], grid.y[block]
-            risk[block] += share * (each.source.frequency or 0) * _deaths(scene, each, x, y, *_polar(place, x, y))
+            risk[block] += (
+                share
+                * (each.source.frequency or 0)
+                * _deaths(scene, each, x, y, *_polar(place, x, y))
+            )
     partial = any(each.source.frequency is None for each in found)
     # The margin keeps a plateau that lies exactly at a level within that level's contour.
-    shapes = [at_least(grid, np.log10(np.maximum(risk, 1e-14)), math.log10(level) - 1e-9) for level in RISK_LEVELS]
+    shapes = [
+        at_least(grid, np.log10(np.maximum(risk, 1e-14)), math.log10(level) - 1e-9)
+        for level in RISK_LEVELS
+    ]
     return [
-        {"threshold": level, "unit": "per year", "label": f"{level:.0e} a year".replace("e-0", "e-"), "partial": partial, "geometry": shape}
+        {
+            "threshold": level,
+            "unit": "per year",
+            "label": f"{level:.0e} a year".replace("e-0", "e-"),
+            "partial": partial,
+            "geometry": shape,
+        }
         for level, shape in zip(RISK_LEVELS, shapes, strict=True)
         if not shape.is_empty
     ]
@@ -178,4 +215,6 @@ def at_least(grid: Grid, values: Array, level: float) -> Any:
         for points, offsets in zip(*contours.filled(level, np.inf), strict=True)
         for rings in [np.split(np.asarray(points), np.asarray(offsets)[1:-1])]
     ]
-    return shapely.union_all(shapely.make_valid(parts or [shapely.Polygon()], method="structure", keep_collapsed=False))
+    return shapely.union_all(
+        shapely.make_valid(parts or [shapely.Polygon()], method="structure", keep_collapsed=False)
+    )

@@ -20,10 +20,14 @@ _FAINT = 50.0  # W/m2; below this no shadow is looked for
 
 def blast_radius(blast: Blast, threshold: float) -> float:
     """The greatest over all bearings."""
-    return float(outermost_crossing(blast, threshold, _QUARTER[::3] if blast.directional else 0.0).max())
+    return float(
+        outermost_crossing(blast, threshold, _QUARTER[::3] if blast.directional else 0.0).max()
+    )
 
 
-def blast_at(source: Source, blast: Blast, distance: Array, bearing: Array, impulse: bool = False) -> Array:
+def blast_at(
+    source: Source, blast: Blast, distance: Array, bearing: Array, impulse: bool = False
+) -> Array:
     """A tank whose axis is not known has, on every bearing, the load of its worst."""
     curve = blast.impulse if impulse else blast.overpressure
     if blast.directional and source.azimuth is None:
@@ -74,10 +78,16 @@ class Loads:
             return []
         shade = shapely.union_all([region for _, region in self.shadows])
         shapes = self.scene.extents[self.bodies]
-        rows = np.flatnonzero(shapely.intersects(shade, shapes) & (self.scene.cuts[self.bodies] == 0))
+        rows = np.flatnonzero(
+            shapely.intersects(shade, shapes) & (self.scene.cuts[self.bodies] == 0)
+        )
         parts = [(1.0, shapely.difference(shapes[rows], shade))]
-        parts += [(left, shapely.intersection(shapes[rows], region)) for left, region in self.shadows]
-        return [(left, rows[~shapely.is_empty(cut)], cut[~shapely.is_empty(cut)]) for left, cut in parts]
+        parts += [
+            (left, shapely.intersection(shapes[rows], region)) for left, region in self.shadows
+        ]
+        return [
+            (left, rows[~shapely.is_empty(cut)], cut[~shapely.is_empty(cut)]) for left, cut in parts
+        ]
 
     @property
     def shaded(self) -> Indices:
@@ -87,7 +97,9 @@ class Loads:
 
     def _worst(self, blast: Blast, points: Array, starts: Indices, impulse: bool) -> Array:
         east, north = (points - shapely.get_coordinates(self.source.geometry)).T
-        loads = blast_at(self.source, blast, np.hypot(east, north), np.arctan2(east, north), impulse)
+        loads = blast_at(
+            self.source, blast, np.hypot(east, north), np.arctan2(east, north), impulse
+        )
         return np.maximum.reduceat(loads, starts) if len(starts) else loads
 
     def blast(self, blast: Blast, impulse: bool = False) -> Array:
@@ -99,10 +111,14 @@ class Loads:
         for _, rows, _ in self._parts:
             found[rows] = 0.0
         for left, rows, shapes in self._parts:
-            nearest = shapely.get_coordinates(shapely.shortest_line(shapes, self.source.geometry))[::2]
+            nearest = shapely.get_coordinates(shapely.shortest_line(shapes, self.source.geometry))[
+                ::2
+            ]
             points, first = outline_points(shapes)
             for places, starts in ((nearest, np.arange(len(rows))), (points, first[:-1])):
-                found[rows] = np.maximum(found[rows], left * self._worst(blast, places, starts, impulse))
+                found[rows] = np.maximum(
+                    found[rows], left * self._worst(blast, places, starts, impulse)
+                )
         return found
 
     def heat(self, fireball: Fireball, shadows: bool = True) -> tuple[Array, Array]:
@@ -111,13 +127,24 @@ class Loads:
         tops = self.scene.tops[self.bodies]
         flux, dose = heat_load(fireball, self.distance, tops, air)
         lit = np.flatnonzero((flux > _FAINT) & (self.distance > radius))
-        if shadows and len(lit) and self.scene.shields.any() and self.source.geometry.geom_type == "Point":
-            hidden, distance, starts, seen = heat_shadows(self.scene, self.source, self.bodies[lit], radius)
+        if (
+            shadows
+            and len(lit)
+            and self.scene.shields.any()
+            and self.source.geometry.geom_type == "Point"
+        ):
+            hidden, distance, starts, seen = heat_shadows(
+                self.scene, self.source, self.bodies[lit], radius
+            )
             rows, counts = lit[hidden], np.diff([*starts, len(distance)])
             if len(rows):
                 eyes = np.repeat(tops[rows], counts)
-                shaded, bare = (heat_load(fireball, distance, eyes, air, view) for view in (seen, None))
+                shaded, bare = (
+                    heat_load(fireball, distance, eyes, air, view) for view in (seen, None)
+                )
                 # As a ratio, so that the points' spacing cannot lower the load of a body in view.
                 for load, dim, full in zip((flux, dose), shaded, bare, strict=True):
-                    load[rows] *= np.maximum.reduceat(dim, starts) / np.maximum.reduceat(full, starts)
+                    load[rows] *= np.maximum.reduceat(dim, starts) / np.maximum.reduceat(
+                        full, starts
+                    )
         return flux, dose

@@ -33,8 +33,14 @@ class SideView:
 def blast_curves(found: Effects) -> tuple[Array, dict[str, Array]]:
     """Distances [m], and by model the overpressure [Pa] there on the worst bearing."""
     reach = max(blast_radius(found.blast, PSI), 1.0)
-    radii, angles = np.geomspace(reach / 12, reach * 6, 48), np.radians(np.arange(0, 91, 15.0))[:, None]
-    return radii, {name: np.atleast_2d(b.overpressure(radii, angles)).max(axis=0) for name, b in found.blasts.items()}
+    radii, angles = (
+        np.geomspace(reach / 12, reach * 6, 48),
+        np.radians(np.arange(0, 91, 15.0))[:, None],
+    )
+    return radii, {
+        name: np.atleast_2d(b.overpressure(radii, angles)).max(axis=0)
+        for name, b in found.blasts.items()
+    }
 
 
 def exceedance(scatter: Scatter) -> tuple[Array, Array]:
@@ -50,16 +56,30 @@ def side_view(results: Results, target: str, name: str) -> SideView | None:
         return None
     loads = Loads(scene, source, np.array([body]))
     centre = shapely.get_coordinates(source.geometry)[0]
-    bearing = math.atan2(*(shapely.get_coordinates(shapely.point_on_surface(scene.shapes[body]))[0] - centre))
+    bearing = math.atan2(
+        *(shapely.get_coordinates(shapely.point_on_surface(scene.shapes[body]))[0] - centre)
+    )
     length = 1.15 * shapely.hausdorff_distance(source.geometry, scene.extents[body]) + 5
-    ray = shapely.LineString([centre, centre + length * np.array([math.sin(bearing), math.cos(bearing)])])
-    crossed = [int(b) for b in scene.tree.query(ray, "dwithin", distance=0.5) if not scene.solids.fence[b]]
+    ray = shapely.LineString(
+        [centre, centre + length * np.array([math.sin(bearing), math.cos(bearing)])]
+    )
+    crossed = [
+        int(b) for b in scene.tree.query(ray, "dwithin", distance=0.5) if not scene.solids.fence[b]
+    ]
     solids = []
     for other in (b for b in crossed if scene.ids[b] != name):
         cut = ray & scene.shapes[other].buffer(max(scene.solids.radius[other], 0.15))
         for part in parts_of(cut):
             ends = np.hypot(*(shapely.get_coordinates(part) - centre).T)
-            solids.append((scene.ids[other], ends.min(), ends.max(), scene.tops[other], bool(scene.shields[other])))
+            solids.append(
+                (
+                    scene.ids[other],
+                    ends.min(),
+                    ends.max(),
+                    scene.tops[other],
+                    bool(scene.shields[other]),
+                )
+            )
 
     launch, pieces, tracks = thrower.flight(0, min(thrower.block, 1500))
     view = scene.view(centre[0], centre[1], scene.within(source.geometry, length, but=name))
@@ -74,9 +94,18 @@ def side_view(results: Results, target: str, name: str) -> SideView | None:
         if stoppers[piece, 0] >= 0:
             fate = "hits" if view.body[stoppers[piece, 0]] == body else "stopped"
         for near, far in own:
-            if end >= near - half and min(height_at(tracks, piece, x) for x in (near, far)) <= scene.tops[body] + half:
+            if (
+                end >= near - half
+                and min(height_at(tracks, piece, x) for x in (near, far)) <= scene.tops[body] + half
+            ):
                 fate, end = "hits", min(end, far)
         if len(shown[fate]) < _TRACKS // (2 if fate == "misses" else 4):
             xs = np.linspace(0, min(end, length), 25)
             shown[fate].append((fate, xs, np.array([height_at(tracks, piece, x) for x in xs])))
-    return SideView(name, math.degrees(bearing) % 360, length, solids, [t for group in shown.values() for t in group])
+    return SideView(
+        name,
+        math.degrees(bearing) % 360,
+        length,
+        solids,
+        [t for group in shown.values() for t in group],
+    )

@@ -53,10 +53,21 @@ def _blast(results: Results, found: Effects, body: int, distance: float) -> Reme
     points = scene.points[scene.first_point[body] : scene.first_point[body + 1]]
     east, north = (points - shapely.get_coordinates(source.geometry)).T
     turns = np.radians(np.append(AXES - source.azimuth, 0))[:, None]
-    loads = blast_at(source, found.blast, np.hypot(east, north), np.arctan2(east, north) - turns).max(axis=1)
+    loads = blast_at(
+        source, found.blast, np.hypot(east, north), np.arctan2(east, north) - turns
+    ).max(axis=1)
     best = int(loads[:-1].argmin())
     mends = bool(loads[best] <= limit and distance > 0)
-    return Remedy(source.id, "overpressure", distance, needed, True, AXES[best], loads[best] / loads[-1], mends)
+    return Remedy(
+        source.id,
+        "overpressure",
+        distance,
+        needed,
+        True,
+        AXES[best],
+        loads[best] / loads[-1],
+        mends,
+    )
 
 
 def _wall(scene: Scene, screen: Screen, loads: Loads, kept: float) -> tuple[float, float | None]:
@@ -76,12 +87,16 @@ def _wall(scene: Scene, screen: Screen, loads: Loads, kept: float) -> tuple[floa
     return at, height if height <= _TALLEST_WALL else None
 
 
-def _fragments(results: Results, screens: list[Screen], body: int, criterion: str, allowed: float) -> Remedy:
+def _fragments(
+    results: Results, screens: list[Screen], body: int, criterion: str, allowed: float
+) -> Remedy:
     scene, source = results.job.scene, screens[0].thrower.source
     screens = screens[: 1 + int(scene.minds_debris[body])]
     loads = Loads(scene, source, np.array([body]))
     distance, here = float(loads.distance[0]), loads.lines[0, 0]
-    moves = np.append(0, np.geomspace(1, max(screen.thrower.farthest for screen in screens) + 1, 120))
+    moves = np.append(
+        0, np.geomspace(1, max(screen.thrower.farthest for screen in screens) + 1, 120)
+    )
     places = here - moves[:, None] * [math.sin(loads.bearing[0]), math.cos(loads.bearing[0])]
     lying = screens[0].thrower.vessel.shell.form == "horizontal"
     axes = [source.azimuth, *(AXES if lying else ())]
@@ -119,10 +134,16 @@ def _causes(results: Results, body: int, rows: dict[str, Any]) -> Iterator[tuple
     ):
         worst = np.argsort(-ratios, kind="stable")[: min((ratios > 1).sum(), _MOST_SOURCES)]
         # The sources that are named share the room that the rest leave, or else cut alike.
-        room = max(1 - (yearly.sum() - yearly[worst].sum()) / limits.frequency[body], 0.0) or 1 / max(excess, 1)
+        room = max(
+            1 - (yearly.sum() - yearly[worst].sum()) / limits.frequency[body], 0.0
+        ) or 1 / max(excess, 1)
         for row in worst:
             cut = min(room * limits.frequency[body] / max(yearly[worst].sum(), 1e-300), 1.0)
-            yield row, criterion, limits.probability[body] if criterion == "hit_probability" else cut * bound[row]
+            yield (
+                row,
+                criterion,
+                limits.probability[body] if criterion == "hit_probability" else cut * bound[row],
+            )
 
 
 def remedies(results: Results) -> dict[str, list[Remedy]]:
@@ -133,7 +154,9 @@ def remedies(results: Results) -> dict[str, list[Remedy]]:
     for target, at in exposure.groupby("target").indices.items():
         rows = {str(name): column[at] for name, column in arrays.items()}
         for row, criterion, allowed in _causes(results, job.scene.index[str(target)], rows):
-            wanted.setdefault(rows["source"][row], []).append((str(target), criterion, allowed, rows["distance_m"][row]))
+            wanted.setdefault(rows["source"][row], []).append(
+                (str(target), criterion, allowed, rows["distance_m"][row])
+            )
 
     mends: dict[str, list[Remedy]] = {target: [] for target in failing}
     for name, asked in wanted.items():
@@ -143,10 +166,14 @@ def remedies(results: Results) -> dict[str, list[Remedy]]:
             if criterion == "overpressure":
                 mends[target].append(_blast(results, found, body, distance))
             elif criterion == "heat":
-                needed = dose_radius(found.fireball, job.limits.dose[body], job.settings.air, job.scene.tops[body])
+                needed = dose_radius(
+                    found.fireball, job.limits.dose[body], job.settings.air, job.scene.tops[body]
+                )
                 outside = distance if distance > found.fireball.diameter / 2 else None
                 mends[target].append(Remedy(name, "heat", distance, needed, wall_at=outside))
             elif found.main:
-                screens = screens or [Screen(t, job.samples) for t in throwers(found.source, job.seed) if t]
+                screens = screens or [
+                    Screen(t, job.samples) for t in throwers(found.source, job.seed) if t
+                ]
                 mends[target].append(_fragments(results, screens, body, criterion, allowed))
     return mends

@@ -5,13 +5,11 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from functools import cached_property
-from numbers import Integral
 
 import numpy as np
 import pandas as pd
 import shapely
 
-from hazardmap.errors import InputError
 from hazardmap.hazards import fields, zones
 from hazardmap.hazards.criteria import limits_of
 from hazardmap.hazards.domino import domino
@@ -27,8 +25,26 @@ from hazardmap.site.model import Note, Notes
 from hazardmap.site.site import Site
 
 Progress = Callable[[int, int], None]
-_SECTOR_COLUMNS = ("source", "azimuth_from", "azimuth_to", "r_inner_m", "r_outer_m", "share", "p_land", "p_beyond", "geometry")
-_SHIELDING_COLUMNS = ("barrier", "source", "share_stopped", "concrete_needed_m", "steel_needed_m", "target", "hits_spared")
+_SECTOR_COLUMNS = (
+    "source",
+    "azimuth_from",
+    "azimuth_to",
+    "r_inner_m",
+    "r_outer_m",
+    "share",
+    "p_land",
+    "p_beyond",
+    "geometry",
+)
+_SHIELDING_COLUMNS = (
+    "barrier",
+    "source",
+    "share_stopped",
+    "concrete_needed_m",
+    "steel_needed_m",
+    "target",
+    "hits_spared",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,41 +72,48 @@ class Results:
     def models(self) -> list[tuple[str, Model]]:
         """The catalogue's entries for the models chosen, each with its hazard."""
         chosen = {pair for source in self.site.sources for pair in source.models.items()}
-        return [(hazard, m) for hazard, models in CATALOGUE.items() for m in models.values() if (hazard, m.name) in chosen]
+        return [
+            (hazard, m)
+            for hazard, models in CATALOGUE.items()
+            for m in models.values()
+            if (hazard, m.name) in chosen
+        ]
 
     @cached_property
     def risk(self) -> pd.DataFrame:
-        contours = fields.individual_risk(self.job.scene, list(self.effects.values()), self.site.frame)
+        contours = fields.individual_risk(
+            self.job.scene, list(self.effects.values()), self.site.frame
+        )
         return pd.DataFrame(contours, columns=["threshold", "unit", "label", "partial", "geometry"])
 
     @cached_property
     def area(self) -> shapely.Geometry:
         """The box that a map opens on: the site, and its zones of blast and fire."""
         near = self.zones["hazard"].isin(["overpressure", "fireball", "thermal_dose"])
-        near |= (self.zones["hazard"] == "fragment_range") & (self.zones["threshold"] <= 0.95) & (len(self.effects) == 1)
-        return shapely.box(*shapely.total_bounds([*self.job.scene.extents, *self.zones["geometry"][near]]))
+        near |= (
+            (self.zones["hazard"] == "fragment_range")
+            & (self.zones["threshold"] <= 0.95)
+            & (len(self.effects) == 1)
+        )
+        return shapely.box(
+            *shapely.total_bounds([*self.job.scene.extents, *self.zones["geometry"][near]])
+        )
 
     def rasters(self) -> dict[str, fields.Raster]:
-        ranges = self.zones[(self.zones["hazard"] == "fragment_range") & (self.zones["threshold"] <= 0.99)]
+        ranges = self.zones[
+            (self.zones["hazard"] == "fragment_range") & (self.zones["threshold"] <= 0.99)
+        ]
         area = shapely.box(*shapely.total_bounds([self.area, *ranges["geometry"]]))
         most = 600 if len(self.effects) < 30 else 900
-        grid = fields.grid_over(area.buffer(area.length / 80, 1), self.site.frame, self.site.frame.raster_crs, most=most)
+        grid = fields.grid_over(
+            area.buffer(area.length / 80, 1), self.site.frame, self.site.frame.raster_crs, most=most
+        )
         found = fields.rasters(self.job.scene, list(self.effects.values()), grid)
         return {name: replace(grid.blank, values=values) for name, values in found.items()}
 
 
 def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-def check_counts(seed: int, samples: int | None, threads: int | None = None) -> None:
-    for name, value, low, high in (
-        ("seed", seed, 0, 2**63),
-        ("samples", 100 if samples is None else samples, 2, limits.SAMPLES),
-        ("threads", 1 if threads is None else threads, 1, 1024),
-    ):
-        if not isinstance(value, Integral) or not low <= value <= high:
-            raise InputError(f"{name} is {value}. Give a whole number from {low} to the limit of {high:,}.")
 
 
 def assess_site(
@@ -102,9 +125,16 @@ def assess_site(
     brief: bool = False,
 ) -> Results:
     """`brief` gives the same loads and verdicts, without zones, sectors or the other models."""
-    check_counts(seed, samples, threads)
+    limits.check_counts(seed, samples, threads)
     scene = Scene(site.bodies)
-    job = Job(site.settings, scene, limits_of(scene, site.settings), int(seed), samples and int(samples), brief)
+    job = Job(
+        site.settings,
+        scene,
+        limits_of(scene, site.settings),
+        int(seed),
+        samples and int(samples),
+        brief,
+    )
     found: list[Exposed] = []
     pool = ThreadPoolExecutor(threads or min(cores(), 16))
     try:
@@ -119,8 +149,16 @@ def assess_site(
     notes = Notes([*site.notes, *(note for each in found for note in each.notes)])
     for note in notes:
         own.get(note.subject, Notes()).append(note)
-    sources = pd.DataFrame([source_row(each.effects, own[each.effects.source.id]) for each in found])
-    text = ["source", "layer", "fluid", "warnings", *(name for name in sources if name.endswith("_model"))]
+    sources = pd.DataFrame(
+        [source_row(each.effects, own[each.effects.source.id]) for each in found]
+    )
+    text = [
+        "source",
+        "layer",
+        "fluid",
+        "warnings",
+        *(name for name in sources if name.endswith("_model")),
+    ]
     sources = sources.astype(dict.fromkeys(sources.columns.difference(text), float))
     exposure = exposure_table(site, scene, found)
     pairs, escalated = domino(site.sources, exposure, job.seed)
@@ -136,7 +174,9 @@ def assess_site(
         sources,
         exposure.reset_index(drop=True),
         targets,
-        pd.DataFrame([row for each in found for row in each.effects.spread], columns=SPREAD_COLUMNS),
+        pd.DataFrame(
+            [row for each in found for row in each.effects.spread], columns=SPREAD_COLUMNS
+        ),
         pd.DataFrame([row for each in found for row in each.shielding], columns=_SHIELDING_COLUMNS),
         pairs,
         pd.DataFrame([zone for each in found for zone in each.zones], columns=zones.COLUMNS),
@@ -147,8 +187,15 @@ def assess_site(
 def _warn_of_results(sources: pd.DataFrame, targets: pd.DataFrame, notes: Notes) -> None:
     untimed = sources["source"][np.isnan(sources["frequency"])].tolist()
     if 0 < len(untimed) < len(sources):
-        notes.warn("frequency", f"Yearly figures are partial, since these have none: {listed(untimed)}.")
-    tipped = (targets["verdict"] == "pass") & (targets["hit_frequency_escalated"] > targets["hit_frequency_limit"])
+        notes.warn(
+            "frequency", f"Yearly figures are partial, since these have none: {listed(untimed)}."
+        )
+    tipped = (targets["verdict"] == "pass") & (
+        targets["hit_frequency_escalated"] > targets["hit_frequency_limit"]
+    )
     if tipped.any():
         names = listed(targets["target"][tipped].tolist())
-        notes.warn("domino", f"If one burst sets off others, these that pass exceed the hit frequency: {names}.")
+        notes.warn(
+            "domino",
+            f"If one burst sets off others, these that pass exceed the hit frequency: {names}.",
+        )

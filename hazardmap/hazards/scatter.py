@@ -41,7 +41,11 @@ class Scatter:
     def polar(self, table: Array) -> Array:
         """A table by bearing, in steps of 2 degrees from north, and by ring."""
         bearings, step = np.arange(_BEARINGS) * TURN / _BEARINGS, TURN / _BEARINGS
-        return _BEARINGS * share_between(self.compass, bearings - step / 2, bearings + step / 2).T @ table
+        return (
+            _BEARINGS
+            * share_between(self.compass, bearings - step / 2, bearings + step / 2).T
+            @ table
+        )
 
     def at(self, table: Array, distance: Array, bearing: Array) -> Array:
         polar = np.pad(self.polar(table), ((0, 0), (0, 2)))
@@ -55,7 +59,9 @@ class Scatter:
         last = polar.shape[1] - 1 - (polar >= level)[:, ::-1].argmax(axis=1)
         inner, outer = (padded[np.arange(len(polar)), ring] for ring in (last, last + 1))
         part = (inner - level) / np.maximum(inner - outer, 1e-300)
-        return np.where(inner >= level, radii[last] + np.maximum(part, 0) * np.diff(radii)[last], 0.0)
+        return np.where(
+            inner >= level, radii[last] + np.maximum(part, 0) * np.diff(radii)[last], 0.0
+        )
 
 
 def covered(rings: Array, begin: Array, end: Array, weight: Array) -> Array:
@@ -63,7 +69,9 @@ def covered(rings: Array, begin: Array, end: Array, weight: Array) -> Array:
 
     def ramp(origin: Array) -> Array:
         ring = np.searchsorted(rings, origin)
-        slope, offset = (np.bincount(ring, w, len(rings) + 1)[:-1].cumsum() for w in (weight, weight * origin))
+        slope, offset = (
+            np.bincount(ring, w, len(rings) + 1)[:-1].cumsum() for w in (weight, weight * origin)
+        )
         return slope * rings - offset
 
     return np.maximum(np.diff(ramp(begin) - ramp(end)) / np.diff(rings), 0.0)
@@ -82,7 +90,9 @@ def stretches(thrower: Thrower, flights: Sequence[Flight], height: float) -> dic
         rising, falling = (0.5 * launch.mass * v**2 >= least for v in (launch.speed, speed))
         down = np.where(falling & (down > 0), down, tracks.range)
         hazardous = 0.5 * launch.mass * speed**2 >= HAZARDOUS_ENERGY
-        tables.append([launch.heading, launch.size, tracks.range, skims * rising, down, hazardous, falling])
+        tables.append(
+            [launch.heading, launch.size, tracks.range, skims * rising, down, hazardous, falling]
+        )
     names = ("heading", "size", "range", "up", "down", "hazardous", "counts")
     return dict(zip(names, np.hstack(tables), strict=True))
 

@@ -109,7 +109,9 @@ class Scene:
         round_ = self.shields & (radius > 0)
         self.shapes[round_] = shapely.buffer(self.shapes[round_], radius[round_])
         radius[round_] = 0.0
-        self.extents = np.where(self.margins > 0, widened(self.outlines, self.margins), self.outlines)
+        self.extents = np.where(
+            self.margins > 0, widened(self.outlines, self.margins), self.outlines
+        )
         self.points, self.first_point = outline_points(self.extents)
         self.tree = shapely.STRtree(self.shapes)
         self.shield_tree = shapely.STRtree(np.where(self.shields, self.shapes, None))
@@ -126,7 +128,9 @@ class Scene:
             height=np.where(fence, math.inf, self.tops),
             radius=radius,
             resist=np.array([_resistance(body) for body in bodies], float),
-            concrete=np.array([bool(b.material and b.material.name == "concrete") for b in bodies], bool),
+            concrete=np.array(
+                [bool(b.material and b.material.name == "concrete") for b in bodies], bool
+            ),
             fence=fence,
         )
 
@@ -145,7 +149,9 @@ class Scene:
         gaps = np.abs(a + np.clip(along, 0, 1) * (b - a))
         bearings = np.arctan2(ends.real, ends.imag)
         ahead = bearings[starts, 0]
-        turns = (bearings - np.repeat(ahead, np.diff([*starts, len(items)]))[:, None] + math.pi) % TURN
+        turns = (
+            bearings - np.repeat(ahead, np.diff([*starts, len(items)]))[:, None] + math.pi
+        ) % TURN
 
         def most(values: Array) -> Array:
             return np.maximum.reduceat(values, starts) if len(starts) else np.empty(0)

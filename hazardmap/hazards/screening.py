@@ -48,7 +48,9 @@ def _low(table: Table, heading: int, part: int, near: float, far: float) -> floa
 
 
 @compiled
-def _wedge(bearings: Bearings, heading: int, start: float, end: float, pieces: float, hits: Array) -> None:
+def _wedge(
+    bearings: Bearings, heading: int, start: float, end: float, pieces: float, hits: Array
+) -> None:
     a = (start - bearings.pad + 1.5 * TURN) * _STEPS / TURN
     b = (end + bearings.pad + 1.5 * TURN) * _STEPS / TURN
     i, j, shares = int(a), int(b), bearings.shares
@@ -60,7 +62,13 @@ def _wedge(bearings: Bearings, heading: int, start: float, end: float, pieces: f
 
 @compiled
 def _screen(
-    edges: Array, radius: float, table: Table, bearings: Bearings, places: Array, hits: Array, spans: Array
+    edges: Array,
+    radius: float,
+    table: Table,
+    bearings: Bearings,
+    places: Array,
+    hits: Array,
+    spans: Array,
 ) -> None:
     for place in range(len(places)):
         x, y = places[place, 0], places[place, 1]
@@ -85,7 +93,12 @@ def _screen(
             east, north = math.sin(start + step / 2), math.cos(start + step / 2)
             near, far = (1e30, 0.0) if step > 0 else (left_far, left_far)
             for edge in range(len(edges)):
-                ax, ay, bx, by = edges[edge, 0] - x, edges[edge, 1] - y, edges[edge, 2] - x, edges[edge, 3] - y
+                ax, ay, bx, by = (
+                    edges[edge, 0] - x,
+                    edges[edge, 1] - y,
+                    edges[edge, 2] - x,
+                    edges[edge, 3] - y,
+                )
                 ca, cb = ax * north - ay * east, bx * north - by * east
                 if (ca > 0) != (cb > 0):
                     at = ((bx * ca - ax * cb) * east + (by * ca - ay * cb) * north) / (ca - cb)
@@ -103,7 +116,14 @@ def _screen(
                         reach = radius + _low(table, heading, 1, a, b) / max(2 * pieces, 1e-300)
                         edge_on = start + step * (side > 0)
                         beside = edge_on + side * math.asin(min(reach / max(a, 1e-9), 1.0))
-                        _wedge(bearings, heading, min(edge_on, beside), max(edge_on, beside), pieces, hits[place])
+                        _wedge(
+                            bearings,
+                            heading,
+                            min(edge_on, beside),
+                            max(edge_on, beside),
+                            pieces,
+                            hits[place],
+                        )
 
 
 class Screen:
@@ -134,28 +154,42 @@ class Screen:
             flies_over = (pieces["down"] > pieces["up"]) & (pieces["counts"] > 0)
             parts = []
             for weight in (np.ones(len(half)), pieces["size"]):
-                ends = np.bincount(heading * _RINGS + last, weight, count * _RINGS).reshape(count, -1)
+                ends = np.bincount(heading * _RINGS + last, weight, count * _RINGS).reshape(
+                    count, -1
+                )
                 cell = (heading * _RINGS + up + 1) * _RINGS + down
-                over = np.bincount(cell, weight * flies_over, count * _RINGS**2).reshape(count, _RINGS, -1)
+                over = np.bincount(cell, weight * flies_over, count * _RINGS**2).reshape(
+                    count, _RINGS, -1
+                )
                 arriving = ends[:, ::-1].cumsum(axis=1)[:, ::-1, None]
                 parts.append(arriving - over.cumsum(axis=1)[..., ::-1].cumsum(axis=2)[..., ::-1])
             each = self.thrower.specimen.copies / self.bursts
             self._tables[height] = Table(np.stack(parts, axis=-1) * each, float(outer))
         return self._tables[height]
 
-    def hits(self, scene: Scene, body: int, places: Array, bearings: Bearings) -> tuple[Array, Array]:
+    def hits(
+        self, scene: Scene, body: int, places: Array, bearings: Bearings
+    ) -> tuple[Array, Array]:
         """By place and axis: hits per burst, and what a full study's upper bound will be within."""
         edges = scene.solids.edges[scene.solids.first[body] : scene.solids.first[body + 1]]
         radius, height = float(scene.solids.radius[body]), float(scene.tops[body])
         if len(scene.ids) > 50:  # heights are rounded up, so that many bodies share a table
             height = 1.2 ** math.ceil(math.log(max(height, 0.1), 1.2))
         hits, spans = np.zeros((len(places), bearings.shares.shape[2])), np.zeros(len(places))
-        _screen(edges, radius, self._table(height), bearings, np.ascontiguousarray(places), hits, spans)
+        _screen(
+            edges, radius, self._table(height), bearings, np.ascontiguousarray(places), hits, spans
+        )
         corners = edges.reshape(-1, 2)
-        gap = np.hypot(*np.maximum(np.maximum(corners.min(axis=0) - places, places - corners.max(axis=0)), 0).T)
+        gap = np.hypot(
+            *np.maximum(np.maximum(corners.min(axis=0) - places, places - corners.max(axis=0)), 0).T
+        )
         specimen = self.thrower.specimen
         wide = spans + 2 * bearings.pad + (2 * radius + specimen.size.max()) / np.maximum(gap, 1.0)
         densest = np.diff(bearings.shares, axis=0).max() * _STEPS / TURN
         one = np.minimum(wide * densest, 1)[:, None] * specimen.copies / self.bursts
-        unseen = 3.5 * self.thrower.most_pieces * one * (gap - radius <= self.thrower.farthest)[:, None]
-        return np.minimum(hits, 1), np.minimum(1.1 * hits + 4 * np.sqrt(np.maximum(hits, 0) * one) + unseen, 1)
+        unseen = (
+            3.5 * self.thrower.most_pieces * one * (gap - radius <= self.thrower.farthest)[:, None]
+        )
+        return np.minimum(hits, 1), np.minimum(
+            1.1 * hits + 4 * np.sqrt(np.maximum(hits, 0) * one) + unseen, 1
+        )

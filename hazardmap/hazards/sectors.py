@@ -28,7 +28,7 @@ def _cells(x: float, y: float, starts: Array, edges: Array) -> Any:
     arc = starts[:, None] + np.linspace(0, TURN / WEDGES, 9)
     rays = np.stack([np.sin(arc), np.cos(arc)], axis=-1)[:, None]
     outer, inner = edges[1:, None, None] * rays, edges[:-1, None, None] * rays[:, :, ::-1]
-    cells = shapely.polygons(np.concatenate([outer, inner], axis=2) + (x, y))
+    cells = shapely.polygons(np.concatenate([outer, inner], axis=2) + np.array([x, y]))
     return shapely.remove_repeated_points(cells.ravel())
 
 

@@ -36,7 +36,9 @@ def blast_shadows(scene: Scene, source: Source) -> list[tuple[float, Any]]:
         corners = np.column_stack([a, b, *far]) + centre
         fans = shapely.convex_hull(shapely.multipoints(np.stack([corners.real, corners.imag], -1)))
         # Closed by a millimetre, so that no hairline of full blast runs between two fans.
-        shadow = shapely.union_all(shapely.buffer(fans, 1e-3, join_style="bevel")).buffer(-2e-3, join_style="mitre")
+        shadow = shapely.union_all(shapely.buffer(fans, 1e-3, join_style="bevel")).buffer(
+            -2e-3, join_style="mitre"
+        )
         if not shadow.is_empty:
             regions.append((1 - float(cut), shadow - taken))
             taken |= shadow
@@ -87,7 +89,9 @@ def heat_shadows(
     """
     ball = source.geometry.buffer(radius, quad_segs=4)
     both = np.column_stack([scene.extents[bodies], np.full(len(bodies), ball)])
-    pairs = scene.shield_tree.query(shapely.convex_hull(shapely.geometrycollections(both)), "intersects")
+    pairs = scene.shield_tree.query(
+        shapely.convex_hull(shapely.geometrycollections(both)), "intersects"
+    )
     pairs = pairs[:, (pairs[1] != bodies[pairs[0]]) & (pairs[1] != scene.index.get(source.id, -1))]
     hidden, pairs[0] = np.unique(pairs[0], return_inverse=True)
     items, starts = runs(scene.first_point, bodies[hidden])
@@ -96,7 +100,16 @@ def heat_shadows(
     distance, tops = np.maximum(np.hypot(*towards.T), 1e-9), scene.tops[bodies[hidden]]
     slopes = np.full((len(items), len(_STRIPS)), -1e9)
     points = np.hstack([scene.points[items], towards])
-    _horizons(scene.solids, np.ascontiguousarray(pairs), first, points, tops, radius * _STRIPS, radius, slopes)
+    _horizons(
+        scene.solids,
+        np.ascontiguousarray(pairs),
+        first,
+        points,
+        tops,
+        radius * _STRIPS,
+        radius,
+        slopes,
+    )
     eye = np.repeat(tops, np.diff(first))
 
     def seen(flame: Flame) -> Array:

@@ -45,7 +45,9 @@ def first_flights(thrower: Thrower, samples: int | None) -> list[Flight]:
 def _widest_chance(scene: Scene, view: View, thrower: Thrower, size: float) -> Array:
     """The chance that a piece of this size, of the likeliest heading, leaves toward each body."""
     reach = scene.solids.radius[view.body] + size / 2
-    extra = np.where(reach < view.near, np.arcsin(reach / np.maximum(view.near, reach + 1e-12)), np.pi)
+    extra = np.where(
+        reach < view.near, np.arcsin(reach / np.maximum(view.near, reach + 1e-12)), np.pi
+    )
     chances = share_between(thrower.compass, view.start - extra, view.start + view.width + extra)
     return np.clip(chances.max(axis=0), 0.0, 1.0)
 
@@ -64,7 +66,9 @@ def _bursts_needed(scene: Scene, view: View, thrower: Thrower, tally: Array, don
     total, squares = tally[:, tracing.OPEN], tally[:, tracing.OPEN_SQUARED]
     likely = (total - 3 * np.sqrt(squares)) / done / np.where(_behind_shield(view), _SHIELDING, 1)
     size = float(np.quantile(thrower.specimen.size, 0.75))
-    weight = np.maximum(_widest_chance(scene, view, thrower, size), squares / np.maximum(total, 1e-300))
+    weight = np.maximum(
+        _widest_chance(scene, view, thrower, size), squares / np.maximum(total, 1e-300)
+    )
     needed = weight / np.maximum(likely, _BUILDING[1]) / _BUILDING[0] ** 2
     finer = weight / np.maximum(likely, _PERSON[1]) / _PERSON[0] ** 2
     needed = np.where(scene.small[view.body], np.maximum(needed, finer), needed)
@@ -95,7 +99,16 @@ def strikes(
 
     def add(flight: Flight, rows: np.ndarray) -> None:
         tracing.strike(
-            scene.solids, view, thrower.compass, flight.pieces, flight.tracks, rows, least, tally, spared, touched
+            scene.solids,
+            view,
+            thrower.compass,
+            flight.pieces,
+            flight.tracks,
+            rows,
+            least,
+            tally,
+            spared,
+            touched,
         )
 
     reached = view.near - scene.solids.radius[view.body] <= thrower.farthest
@@ -111,13 +124,17 @@ def strikes(
         done += size
 
     mean = np.minimum(tally[:, tracing.HIT] / bursts, 1.0)
-    variance = np.maximum(tally[:, tracing.HIT_SQUARED] / bursts - mean**2, 0) / np.maximum(bursts - 1, 1)
+    variance = np.maximum(tally[:, tracing.HIT_SQUARED] / bursts - mean**2, 0) / np.maximum(
+        bursts - 1, 1
+    )
     widest = _widest_chance(scene, view, thrower, 1.05 * thrower.specimen.size.max())
     step = (1 - (1 - widest) ** thrower.most_pieces) / bursts * reached
     copies = thrower.specimen.copies
 
     def any_of(chance: Array) -> Array:
-        return chance if copies == 1 else -np.expm1(copies * np.log1p(-np.minimum(chance, 1 - 1e-15)))
+        return (
+            chance if copies == 1 else -np.expm1(copies * np.log1p(-np.minimum(chance, 1 - 1e-15)))
+        )
 
     return Strikes(
         probability=any_of(mean),

@@ -51,10 +51,16 @@ def exposure_table(site: Site, scene: Scene, found: Sequence[Exposed]) -> pd.Dat
         table[name] = np.concatenate([each.columns.pop(name) for each in found])
     table["bursts"] = table["bursts"].astype(np.int64)
     east, north = table.pop("x"), table.pop("y")
-    lon, lat = transformer(site.frame.local, WGS84).transform(np.append(east, [0, 0]), np.append(north, [0, 0]))
+    lon, lat = transformer(site.frame.local, WGS84).transform(
+        np.append(east, [0, 0]), np.append(north, [0, 0])
+    )
     table["source_lon"], table["source_lat"] = lon[:-2], lat[:-2]
 
-    pressure, dose, burning = 1e3 * table["overpressure_kpa"], table["thermal_dose_tdu"], table["in_fireball"]
+    pressure, dose, burning = (
+        1e3 * table["overpressure_kpa"],
+        table["thermal_dose_tdu"],
+        table["in_fireball"],
+    )
     reflected = reflected_overpressure(pressure, site.settings.air.pressure)
     table["reflected_kpa"] = reflected / 1e3
     table["reflected_impulse_pa_s"] = table["impulse_pa_s"] * reflected / pressure
@@ -65,7 +71,9 @@ def exposure_table(site: Site, scene: Scene, found: Sequence[Exposed]) -> pd.Dat
 
     frequency = np.array([source.frequency for source in site.sources], float)[owner]
     route = np.array([source.geometry.length for source in site.sources])[owner]
-    exceeds = np.where(route > 0, table["route_length_m"] / np.maximum(route, 1e-9), pressure >= PSI)
+    exceeds = np.where(
+        route > 0, table["route_length_m"] / np.maximum(route, 1e-9), pressure >= PSI
+    )
     for name, chance in (("hit", table["hit_probability"]), ("overpressure", exceeds)):
         yearly = table[f"{name}_frequency"] = frequency * chance
         total = np.bincount(bodies, np.nan_to_num(yearly), len(scene.ids))[bodies]

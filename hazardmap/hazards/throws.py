@@ -68,7 +68,10 @@ def share_between(compass: Compass, start: Array, end: Array) -> Array:
     """By heading, the share of pieces that leave between two true bearings [rad]."""
     return np.array(
         [
-            sum(sign * (at // TURN + np.interp(at % TURN, compass.knots, row)) for sign, at in ((1, end), (-1, start)))
+            sum(
+                sign * (at // TURN + np.interp(at % TURN, compass.knots, row))
+                for sign, at in ((1, end), (-1, start))
+            )
             for row in compass.shares
         ]
     )

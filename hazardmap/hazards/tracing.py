@@ -57,7 +57,12 @@ def _turned(
 ) -> tuple[float, float, float, float]:
     """Each end of an edge, as its distance along a ray and its offset from it."""
     ax, ay, bx, by = edges[edge, 0] - x, edges[edge, 1] - y, edges[edge, 2] - x, edges[edge, 3] - y
-    return ax * east + ay * north, ax * north - ay * east, bx * east + by * north, bx * north - by * east
+    return (
+        ax * east + ay * north,
+        ax * north - ay * east,
+        bx * east + by * north,
+        bx * north - by * east,
+    )
 
 
 @compiled
@@ -75,7 +80,13 @@ def _holds(solids: Solids, body: int, mass: float, speed: float) -> bool:
 
 @compiled
 def _stop(
-    solids: Solids, view: View, tracks: Tracks, piece: int, mass: float, bearing: float, limit: float
+    solids: Solids,
+    view: View,
+    tracks: Tracks,
+    piece: int,
+    mass: float,
+    bearing: float,
+    limit: float,
 ) -> tuple[float, int]:
     """Where a shield first stops a piece short of `limit`, and its row; else `limit` and -1."""
     slot, stopper = min(int(bearing * BINS / TURN), BINS - 1), -1
@@ -176,7 +187,9 @@ def strike(
                 extra = math.asin(reach / view.near[row]) if reach < view.near[row] else math.pi
                 width = min(view.width[row] + 2 * extra, TURN)
                 start = view.start[row] - extra if width < TURN else 0.0
-                chance, bearing = _aim(compass, pieces.heading[piece], start, width, pieces.luck[piece])
+                chance, bearing = _aim(
+                    compass, pieces.heading[piece], start, width, pieces.luck[piece]
+                )
                 if chance <= 0:
                     continue
                 up, down = above(tracks, piece, level)
@@ -234,7 +247,9 @@ def settle(
     """Send each piece once through each wedge, and note where it stops and at which row."""
     for piece in range(len(pieces.mass)):
         for wedge in range(len(starts)):
-            bearing = _aim(compass, pieces.heading[piece], starts[wedge], width, pieces.luck[piece])[1]
+            bearing = _aim(
+                compass, pieces.heading[piece], starts[wedge], width, pieces.luck[piece]
+            )[1]
             stops[piece, wedge], stoppers[piece, wedge] = _stop(
                 solids, view, tracks, piece, pieces.mass[piece], bearing, tracks.range[piece]
             )

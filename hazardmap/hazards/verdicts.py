@@ -13,12 +13,16 @@ from hazardmap.physics.constants import Array
 CRITERIA = ("overpressure", "fireball", "thermal_dose", "hit_probability", "hit_frequency")
 
 
-def targets_table(job: Job, exposure: pd.DataFrame, sources: pd.DataFrame, found: Sequence[Exposed]) -> pd.DataFrame:
+def targets_table(
+    job: Job, exposure: pd.DataFrame, sources: pd.DataFrame, found: Sequence[Exposed]
+) -> pd.DataFrame:
     scene, limits, bodies = job.scene, job.limits, exposure.index.to_numpy()
     count = len(scene.ids)
     owner = np.repeat(np.arange(len(found)), [len(each.bodies) for each in found])
     names = np.append(sources["source"].to_numpy(object), "")
-    frequency, escalated = (sources[name].to_numpy(float)[owner] for name in ("frequency", "frequency_escalated"))
+    frequency, escalated = (
+        sources[name].to_numpy(float)[owner] for name in ("frequency", "frequency_escalated")
+    )
 
     def column(name: str) -> Array:
         return exposure[name].to_numpy(float)
@@ -55,30 +59,65 @@ def targets_table(job: Job, exposure: pd.DataFrame, sources: pd.DataFrame, found
     table["hit_frequency_escalated"] = yearly(escalated * bound)
     table["overpressure_frequency"] = yearly(column("overpressure_frequency"))
     hit = either(column("hit_probability"), column("debris_hit_probability"))
-    dying = death(1e3 * column("overpressure_kpa"), column("thermal_dose_tdu"), column("in_fireball"), hit)
+    dying = death(
+        1e3 * column("overpressure_kpa"), column("thermal_dose_tdu"), column("in_fireball"), hit
+    )
     table["individual_risk"] = np.where(scene.kinds == "person", yearly(frequency * dying), np.nan)
     table["frequency_partial"] = partial
 
     per_burst, burst_source = worst(bound * np.isnan(frequency))
-    loads = np.array([table["overpressure_kpa"], burning, table["thermal_dose_tdu"], per_burst, total(frequency * bound)])
+    loads = np.array(
+        [
+            table["overpressure_kpa"],
+            burning,
+            table["thermal_dose_tdu"],
+            per_burst,
+            total(frequency * bound),
+        ]
+    )
     allowed = np.array(
-        [limits.overpressure / 1e3, np.where(limits.all_hazards, 0.5, np.inf), limits.dose, limits.probability, limits.frequency]
+        [
+            limits.overpressure / 1e3,
+            np.where(limits.all_hazards, 0.5, np.inf),
+            limits.dose,
+            limits.probability,
+            limits.frequency,
+        ]
     )
     causes = np.array(
-        [table["overpressure_source"], ball, table["thermal_source"], burst_source, worst(np.nan_to_num(frequency * bound))[1]]
+        [
+            table["overpressure_source"],
+            ball,
+            table["thermal_source"],
+            burst_source,
+            worst(np.nan_to_num(frequency * bound))[1],
+        ]
     )
     ratios = loads / allowed
     failing = (ratios > 1).any(axis=0)
     table["verdict"] = np.where(scene.judged, np.where(failing, "fail", "pass"), "")
     table["reason"] = [
-        _reason(loads[:, b], allowed[:, b], causes[:, b], bool(partial[b] and known[b])) if scene.judged[b] else ""
+        _reason(loads[:, b], allowed[:, b], causes[:, b], bool(partial[b] and known[b]))
+        if scene.judged[b]
+        else ""
         for b in range(count)
     ]
     table["dissent"] = _dissent(job, found, loads[-1], scene.judged & ~failing)
     table["failed_criteria"] = [", ".join(np.compress(over, CRITERIA)) for over in (ratios > 1).T]
-    table["governing_source"] = np.where(scene.judged, causes[ratios.argmax(axis=0), np.arange(count)], "")
+    table["governing_source"] = np.where(
+        scene.judged, causes[ratios.argmax(axis=0), np.arange(count)], ""
+    )
     table["load_ratio"] = np.where(scene.judged, ratios.max(axis=0), np.nan)
-    for name, row in zip(("overpressure_limit_kpa", "thermal_dose_limit_tdu", "hit_probability_limit", "hit_frequency_limit"), allowed[[0, 2, 3, 4]], strict=True):
+    for name, row in zip(
+        (
+            "overpressure_limit_kpa",
+            "thermal_dose_limit_tdu",
+            "hit_probability_limit",
+            "hit_frequency_limit",
+        ),
+        allowed[[0, 2, 3, 4]],
+        strict=True,
+    ):
         table[name] = np.where(np.isfinite(row), row, np.nan)
     return pd.DataFrame(table)
 
@@ -100,7 +139,10 @@ def _reason(loads: Array, allowed: Array, causes: Sequence[str], partial: bool) 
     if not ratios.any():
         return "out of reach of every source"
     scope = "judged on overpressure alone" if np.isinf(allowed[1]) else "within every limit"
-    return f"{scope}; closest: {told(int(ratios.argmax()), 'against')}" + "; yearly figures are partial" * partial
+    return (
+        f"{scope}; closest: {told(int(ratios.argmax()), 'against')}"
+        + "; yearly figures are partial" * partial
+    )
 
 
 def _dissent(job: Job, found: Sequence[Exposed], yearly: Array, passing: np.ndarray) -> list[str]:
@@ -114,6 +156,8 @@ def _dissent(job: Job, found: Sequence[Exposed], yearly: Array, passing: np.ndar
     for model, total in totals.items():
         failing[model] |= total > job.limits.frequency
     return [
-        ", ".join(model for model, fails in sorted(failing.items()) if fails[body]) if passes else ""
+        ", ".join(model for model, fails in sorted(failing.items()) if fails[body])
+        if passes
+        else ""
         for body, passes in enumerate(passing)
     ]

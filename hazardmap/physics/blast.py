@@ -175,7 +175,13 @@ def molkov_kashkarov(vessel: Vessel, alpha: float = 1.8, beta: float = 0.052) ->
         return overpressure(r, angle) - np.minimum(wave(r, mechanical + 0 * r), cap)
 
     served = "The curve serves from 5 to 50 kPa, and is cautious outside that."
-    return Blast(overpressure, impulse, mechanical + chemical, chemical=added, assumptions=(_IMPULSE_NOTE, served))
+    return Blast(
+        overpressure,
+        impulse,
+        mechanical + chemical,
+        chemical=added,
+        assumptions=(_IMPULSE_NOTE, served),
+    )
 
 
 def molkov_kashkarov_under_vehicle(vessel: Vessel) -> Blast:

@@ -50,7 +50,9 @@ def flight_range(
     """
     tables = np.broadcast_arrays(speed, elevation, drag, lift)
     flat = [np.array(table, float).ravel() for table in tables]
-    if not (np.isfinite(flat).all() and min(flat[0].min(initial=0), flat[2].min(initial=0), height) >= 0):
+    if not (
+        np.isfinite(flat).all() and min(flat[0].min(initial=0), flat[2].min(initial=0), height) >= 0
+    ):
         raise OutOfRange("speed, drag and height must be finite and not negative")
     return landing_ranges(flat[0], flat[1], flat[2], flat[3], height).reshape(tables[0].shape)
 

@@ -102,7 +102,10 @@ def baker_lift(vessel: Vessel, breakup: Breakup, rng: Rng, bursts: int) -> Launc
 
 def _parameter(vessel: Vessel, area: float, share: float) -> tuple[float, float]:
     """Baum's F for `share` of the shell, and the speed of sound that goes with it."""
-    gauge, sound = vessel.contents.pressure - vessel.air.pressure, vessel.contents.vapour.sound_speed
+    gauge, sound = (
+        vessel.contents.pressure - vessel.air.pressure,
+        vessel.contents.vapour.sound_speed,
+    )
     radius, mass = vessel.shell.diameter / 2, share * vessel.shell.mass
     return speeds.baum_parameter(gauge, area, radius, mass, sound), sound
 

@@ -54,7 +54,9 @@ def _on_curves(vessel: Vessel, energy: float, speed: float) -> Blast:
         return sphere * shape(r, angle, True) * air.pressure * length / air.sound_speed
 
     whole = "The whole wall is taken to vanish at once, and the pieces take no energy."
-    return Blast(overpressure, impulse, energy, directional=form == "horizontal", assumptions=(whole,))
+    return Blast(
+        overpressure, impulse, energy, directional=form == "horizontal", assumptions=(whole,)
+    )
 
 
 def vessel_burst(vessel: Vessel) -> Blast:

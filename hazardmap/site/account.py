@@ -18,7 +18,11 @@ def _entry(column: Column, cell: Cell) -> dict[str, Any]:
 
 def values(record: Record) -> dict[str, dict[str, Any]]:
     columns = LAYERS[record.layer]
-    return {name: _entry(columns[name], record.cells[name]) for name in columns if name in record.cells and name != "id"}
+    return {
+        name: _entry(columns[name], record.cells[name])
+        for name in columns
+        if name in record.cells and name != "id"
+    }
 
 
 def derived(source: Source) -> dict[str, Any]:
@@ -26,8 +30,16 @@ def derived(source: Source) -> dict[str, Any]:
     found: dict[str, Any] = {"fluid": origin.fuel, "mass_kg": origin.mass, "heat_j_kg": origin.heat}
     if isinstance(origin, Vessel):
         contents, shell = origin.contents, origin.shell
-        found |= {"pressure_pa": contents.pressure, "temp_k": contents.temperature, "liquid_kg": contents.liquid_mass}
-        found |= {"shell_mass_kg": shell.mass, "diameter_m": shell.diameter, "length_m": shell.length}
+        found |= {
+            "pressure_pa": contents.pressure,
+            "temp_k": contents.temperature,
+            "liquid_kg": contents.liquid_mass,
+        }
+        found |= {
+            "shell_mass_kg": shell.mass,
+            "diameter_m": shell.diameter,
+            "length_m": shell.length,
+        }
     return found | {f"{hazard}_model": name for hazard, name in source.models.items()}
 
 
@@ -36,12 +48,24 @@ def settings_account(site: Site) -> dict[str, Any]:
     return {
         "name": site.name,
         "crs": site.frame.crs,
-        "ambient": {"pressure_pa": settings.air.pressure, "temperature_k": settings.air.temperature, "humidity": settings.air.humidity},
+        "ambient": {
+            "pressure_pa": settings.air.pressure,
+            "temperature_k": settings.air.temperature,
+            "humidity": settings.air.humidity,
+        },
         "criteria": {
-            kind: {"overpressure_pa": c.overpressure, "thermal_dose_tdu": c.thermal_dose, "hit_probability": c.hit_probability, "hit_frequency": c.hit_frequency}
+            kind: {
+                "overpressure_pa": c.overpressure,
+                "thermal_dose_tdu": c.thermal_dose,
+                "hit_probability": c.hit_probability,
+                "hit_frequency": c.hit_frequency,
+            }
             for kind, c in {"*": settings.criteria, **settings.criteria_by_kind}.items()
         },
-        "zones": {"overpressure_pa": settings.overpressure_zones, "thermal_dose_tdu": settings.dose_zones},
+        "zones": {
+            "overpressure_pa": settings.overpressure_zones,
+            "thermal_dose_tdu": settings.dose_zones,
+        },
     }
 
 
@@ -63,7 +87,11 @@ def account(site: Site) -> dict[str, Any]:
                 "length_m": round(record.geometry.length, 2),
                 "values": values(record),
                 "derived": derived(sources[record.id]) if record.id in sources else {},
-                "not_read": [name for name in record.extra if name != "name" or record.extra[name] != record.id],
+                "not_read": [
+                    name
+                    for name in record.extra
+                    if name != "name" or record.extra[name] != record.id
+                ],
             }
             for record, place in zip(records, places, strict=True)
         ],

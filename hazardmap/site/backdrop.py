@@ -28,27 +28,52 @@ def read_backdrop(path: Path, crs: str | None, frame: Frame) -> Backdrop:
     from rasterio import warp
 
     if path.suffix.lower() not in _DRIVERS:
-        raise InputError("it must be a GeoTIFF, or a PNG or JPEG with a world file. Export it as one.")
+        raise InputError(
+            "it must be a GeoTIFF, or a PNG or JPEG with a world file. Export it as one."
+        )
     limits.check_size(path.stat().st_size)
     try:
         # The driver is named so that nothing can pose as an image and point at a server.
-        with warnings.catch_warnings(action="ignore"), rasterio.open(path, driver=_DRIVERS[path.suffix.lower()]) as image:
+        with (
+            warnings.catch_warnings(action="ignore"),
+            rasterio.open(path, driver=_DRIVERS[path.suffix.lower()]) as image,
+        ):
             limits.check_cells(image.width * image.height, "Crop the image, or make it coarser.")
             if image.transform.is_identity or not (image.crs or crs):
-                raise InputError("it is not georeferenced. Georeference it in your GIS, or set crs.")
+                raise InputError(
+                    "it is not georeferenced. Georeference it in your GIS, or set crs."
+                )
             own, pixels = image.crs or crs, _colours(image)
-            grid, width, height = warp.calculate_default_transform(own, "EPSG:3857", image.width, image.height, *image.bounds)
+            grid, width, height = warp.calculate_default_transform(
+                own, "EPSG:3857", image.width, image.height, *image.bounds
+            )
             shrink = max(width / _LONGEST_SIDE, height / _LONGEST_SIDE, 1)
             grid *= rasterio.Affine.scale(shrink)
             warped = np.zeros((4, round(height / shrink), round(width / shrink)), np.uint8)
-            warp.reproject(pixels, warped, src_transform=image.transform, src_crs=own, dst_transform=grid, dst_crs="EPSG:3857", resampling=warp.Resampling.bilinear)
+            warp.reproject(
+                pixels,
+                warped,
+                src_transform=image.transform,
+                src_crs=own,
+                dst_transform=grid,
+                dst_crs="EPSG:3857",
+                resampling=warp.Resampling.bilinear,
+            )
             with rasterio.MemoryFile() as memory:
-                with memory.open(driver="PNG", count=4, height=warped.shape[1], width=warped.shape[2], dtype="uint8") as png:
+                with memory.open(
+                    driver="PNG",
+                    count=4,
+                    height=warped.shape[1],
+                    width=warped.shape[2],
+                    dtype="uint8",
+                ) as png:
                     png.write(warped)
                 data = memory.read()
     except rasterio.errors.RasterioError:
         raise InputError("it cannot be read as an image. Export it again as a GeoTIFF.") from None
-    box = warp.transform_bounds("EPSG:3857", WGS84, *rasterio.transform.array_bounds(*warped.shape[1:], grid))
+    box = warp.transform_bounds(
+        "EPSG:3857", WGS84, *rasterio.transform.array_bounds(*warped.shape[1:], grid)
+    )
     if not (box[0] - 0.2 < frame.lon < box[2] + 0.2 and box[1] - 0.2 < frame.lat < box[3] + 0.2):
         raise InputError("it lies far from the site. Check its CRS.")
     return Backdrop(data, box)
@@ -59,7 +84,11 @@ def _colours(image: Any) -> np.ndarray:
     bands = image.read([1, 2, 3] if image.count >= 3 else [1, 1, 1])
     if image.colorinterp[0].name == "palette":
         palette = image.colormap(1)
-        bands = np.moveaxis(np.array([palette[i][:3] for i in range(len(palette))], np.uint8)[bands[0]], -1, 0)
+        bands = np.moveaxis(
+            np.array([palette[i][:3] for i in range(len(palette))], np.uint8)[bands[0]], -1, 0
+        )
     elif bands.dtype != np.uint8:
-        bands = np.interp(np.nan_to_num(bands), np.nanpercentile(bands, [2, 98]), [0, 255]).astype(np.uint8)
+        bands = np.interp(np.nan_to_num(bands), np.nanpercentile(bands, [2, 98]), [0, 255]).astype(
+            np.uint8
+        )
     return np.concatenate([bands, image.dataset_mask()[None]])

@@ -20,7 +20,9 @@ def missing_columns(
         columns = [LAYERS[record.layer][name] for name in group]
         alike = next((header for header in record.extra if near_miss(header, columns)), None)
         mend = f"Fill it in, or give the layer defaults = {{ {group[0]} = ... }}."
-        if alike:
+        if not record.row:
+            mend = f"Give --{group[0]}."
+        elif alike:
             mend = f'If "{alike}" holds it, rename that, or map it with columns = {{ {near_miss(alike, columns)} = "{alike}" }}.'
         problems.add(record.file, record.place(" or ".join(group)), f"is missing. {mend}")
     return bool(missing)

@@ -18,8 +18,15 @@ def example_files(name: str) -> dict[str, bytes]:
     known = sorted(path.stem for path in (root / "sites").glob("*.toml"))
     if name not in known:
         raise InputError(f"the example {unknown(name, known)}")
-    site = (root / "sites" / f"{name}.toml").read_text("utf-8").replace(f"../layers/{name}/", "layers/")
-    layers = {f"layers/{path.name}": path.read_bytes() for path in sorted((root / "layers" / name).iterdir())}
+    site = (
+        (root / "sites" / f"{name}.toml")
+        .read_text("utf-8")
+        .replace(f"../layers/{name}/", "layers/")
+    )
+    layers = {
+        f"layers/{path.name}": path.read_bytes()
+        for path in sorted((root / "layers" / name).iterdir())
+    }
     return {"site.toml": site.encode(), **layers}
 
 

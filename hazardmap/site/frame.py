@@ -64,7 +64,11 @@ class Frame:
     @property
     def raster_crs(self) -> str:
         """Cells must be square on the ground, so degrees give way to UTM."""
-        return frame_at(self.lon, self.lat, None).crs if pyproj.CRS(self.crs).is_geographic else self.crs
+        return (
+            frame_at(self.lon, self.lat, None).crs
+            if pyproj.CRS(self.crs).is_geographic
+            else self.crs
+        )
 
     def from_lonlat(self, geometry: Any) -> Any:
         return reproject(geometry, WGS84, self.local)

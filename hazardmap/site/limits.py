@@ -1,6 +1,7 @@
 """Limits well above real use, so that a wrong file is refused at once and not after an hour."""
 
 from collections.abc import Sequence
+from numbers import Integral
 
 import shapely
 
@@ -36,6 +37,18 @@ def check_features(count: int) -> None:
 def check_cells(count: float, mend: str) -> None:
     if count > RASTER_CELLS:
         raise InputError(f"that is {count:,.0f} cells, over the limit of {RASTER_CELLS:,}. {mend}")
+
+
+def check_counts(seed: int, samples: int | None, threads: int | None = None) -> None:
+    for name, value, low, high in (
+        ("seed", seed, 0, 2**63),
+        ("samples", 100 if samples is None else samples, 2, SAMPLES),
+        ("threads", 1 if threads is None else threads, 1, 1024),
+    ):
+        if not isinstance(value, Integral) or not low <= value <= high:
+            raise InputError(
+                f"{name} is {value}. Give a whole number from {low} to the limit of {high:,}."
+            )
 
 
 def excess(records: Sequence[Record]) -> str | None:

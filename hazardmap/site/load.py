@@ -134,7 +134,9 @@ def _assemble(
             backdrop = read_backdrop(image, crs, frame)
             inputs.update(readers.hashes(image))
     document = {key: value for key, value in root.values.items() if key != "layers"}
-    draft = Draft(document, root.file, frame, tuple(records), tuple(notes), folder, inputs, backdrop)
+    draft = Draft(
+        document, root.file, frame, tuple(records), tuple(notes), folder, inputs, backdrop
+    )
     site = build_site(draft, settings, root.problems)
     read_vary(site)
     return site

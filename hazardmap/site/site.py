@@ -112,7 +112,9 @@ class Site:
         """A copy with one dotted key of the site file set, such as "models.blast"."""
 
         if "." not in key:
-            raise InputError(f'"{key}" is a whole table. Name one of its keys, like "models.blast".')
+            raise InputError(
+                f'"{key}" is a whole table. Name one of its keys, like "models.blast".'
+            )
 
         def assign(table: object, path: list[str]) -> object:
             if not path:

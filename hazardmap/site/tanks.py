@@ -57,7 +57,16 @@ def build_tank(
     centre = record.geometry.centroid
     frequency = record.get("frequency")
     source = Source(
-        record.id, "tanks", centre, vessel, models, frequency, azimuth, pieces, Breakup(**overrides), record.get("fluid")
+        record.id,
+        "tanks",
+        centre,
+        vessel,
+        models,
+        frequency,
+        azimuth,
+        pieces,
+        Breakup(**overrides),
+        record.get("fluid"),
     )
     return source, _body(record, shell, azimuth)
 

@@ -37,7 +37,12 @@ class Vary:
 
 
 def _steps(low: object, high: object, count: int) -> tuple[Any, ...]:
-    (a, unit), (b, other) = (split_number(end, Marks.OPEN) if isinstance(end, str) else split_number(str(end), Marks.DECIMAL) for end in (low, high))
+    (a, unit), (b, other) = (
+        split_number(end, Marks.OPEN)
+        if isinstance(end, str)
+        else split_number(str(end), Marks.DECIMAL)
+        for end in (low, high)
+    )
     if unit_key(unit) != unit_key(other):
         raise InputError("from and to are in different units. Write both in one.")
     return tuple(f"{value:.8g} {unit}".strip() for value in np.linspace(a, b, count))
@@ -67,7 +72,9 @@ def _check(site: Site, vary: Vary) -> None:
             read_cell(match.column, value, match.unit)
     if not vary.ids:
         if vary.key.lower().split(".")[0] not in _SETTINGS:
-            raise InputError(f'the setting must lie in one of {", ".join(_SETTINGS)}, like "models.blast".')
+            raise InputError(
+                f'the setting must lie in one of {", ".join(_SETTINGS)}, like "models.blast".'
+            )
         for value in values:
             site.with_setting(vary.key, value)
 
@@ -75,7 +82,9 @@ def _check(site: Site, vary: Vary) -> None:
 def read_vary(site: Site, written: object = None) -> list[Vary]:
     """From the site file's own tables, unless others are `written`."""
     problems, found = Problems(), list[Vary]()
-    root = Table({"vary": written or site.draft.document.get("vary", [])}, "", site.draft.file, problems)
+    root = Table(
+        {"vary": written or site.draft.document.get("vary", [])}, "", site.draft.file, problems
+    )
     for table in root.tables("vary"):
         table.only(["id", "column", "setting", "values", "from", "to", "steps"])
         with problems.caught(table.file, table.name):
@@ -88,7 +97,10 @@ def read_vary(site: Site, written: object = None) -> list[Vary]:
                 raise InputError(f"{found[-1].name} is varied twice. Keep one table.")
             _check(site, found[-1])
     if not problems and math.prod(len(vary.values[0]) for vary in found) > limits.SWEEP_CASES:
-        root.complain("vary", f"there are more cases than the limit of {limits.SWEEP_CASES:,}. Take fewer steps.")
+        root.complain(
+            "vary",
+            f"there are more cases than the limit of {limits.SWEEP_CASES:,}. Take fewer steps.",
+        )
     problems.raise_if_any()
     return found
 
@@ -96,7 +108,10 @@ def read_vary(site: Site, written: object = None) -> list[Vary]:
 def cases(varied: Sequence[Vary]) -> Iterator[tuple[tuple[int, ...], tuple[Any, ...]]]:
     """Every combination: the step of each table, and its value."""
     for steps in itertools.product(*(range(len(vary.values[0])) for vary in varied)):
-        rows = [vary.values[steps[at - 1] if len(vary.values) > 1 else 0] for at, vary in enumerate(varied)]
+        rows = [
+            vary.values[steps[at - 1] if len(vary.values) > 1 else 0]
+            for at, vary in enumerate(varied)
+        ]
         yield steps, tuple(row[step] for row, step in zip(rows, steps, strict=True))
 
 

@@ -28,7 +28,14 @@ MODELS = (
         (*_TABLES, Limit("sound speed over air's", 0.5, 6.5, vessel_burst.sound_speed_ratio)),
         remark="expansion only",
     ),
-    Model("sandia", vessel_burst.sandia, "Sandia 2024, on this project's curves", "verified", TANKS, _TABLES),
+    Model(
+        "sandia",
+        vessel_burst.sandia,
+        "Sandia 2024, on this project's curves",
+        "verified",
+        TANKS,
+        _TABLES,
+    ),
     Model(
         "molkov-kashkarov-vehicle",
         blast.molkov_kashkarov_under_vehicle,

@@ -17,9 +17,40 @@ from hazardmap.site.frame import read_crs
 from hazardmap.site.readers.sheet import Request, Sheet, pick_layer
 
 # Metres in each $INSUNITS code.
-_UNITS = {1: 0.0254, 2: 0.3048, 3: 1609.344, 4: 1e-3, 5: 1e-2, 6: 1.0, 7: 1e3, 10: 0.9144, 14: 0.1, 21: 1200 / 3937}
-_CURVES = ("LINE", "LWPOLYLINE", "POLYLINE", "CIRCLE", "ARC", "ELLIPSE", "SPLINE", "SOLID", "3DFACE")
-_NOTATION = ("ATTDEF", "DIMENSION", "LEADER", "MULTILEADER", "VIEWPORT", "XLINE", "RAY", "WIPEOUT", "IMAGE")
+_UNITS = {
+    1: 0.0254,
+    2: 0.3048,
+    3: 1609.344,
+    4: 1e-3,
+    5: 1e-2,
+    6: 1.0,
+    7: 1e3,
+    10: 0.9144,
+    14: 0.1,
+    21: 1200 / 3937,
+}
+_CURVES = (
+    "LINE",
+    "LWPOLYLINE",
+    "POLYLINE",
+    "CIRCLE",
+    "ARC",
+    "ELLIPSE",
+    "SPLINE",
+    "SOLID",
+    "3DFACE",
+)
+_NOTATION = (
+    "ATTDEF",
+    "DIMENSION",
+    "LEADER",
+    "MULTILEADER",
+    "VIEWPORT",
+    "XLINE",
+    "RAY",
+    "WIPEOUT",
+    "IMAGE",
+)
 _DEEPEST = 16
 
 
@@ -60,19 +91,33 @@ def read_dxf(path: Path, request: Request) -> Sheet:
         things = [each for each in things if each.layer == layer]
     if unread := Counter(each.kind for each in things if each.shape is None):
         listing = ", ".join(f"{count} {kind}" for kind, count in unread.items())
-        request.notes.warn(request.file, f"These are left out: {listing}. Redraw any that matter as polylines.")
+        request.notes.warn(
+            request.file, f"These are left out: {listing}. Redraw any that matter as polylines."
+        )
     things = _assembled([each for each in things if each.shape is not None], request)
     names = _names(things, labels, request)
     shapes = np.array([each.shape for each in things], object)
     rows = [
-        {**({"name": name} if name else {}), **each.values, "Layer": each.layer, "Text": name, "EntityHandle": each.handle}
+        {
+            **({"name": name} if name else {}),
+            **each.values,
+            "Layer": each.layer,
+            "Text": name,
+            "EntityHandle": each.handle,
+        }
         for each, name in zip(things, names, strict=True)
     ]
     places = [f"{each.kind} {each.handle} on layer {each.layer}" for each in things]
     if matrix is not None:
         shapes = shapely.transform(shapes, lambda xy: xy @ matrix[:2, :2] + matrix[3, :2])
         return Sheet(request.file, rows, places, list(shapes), crs)
-    return Sheet(request.file, rows, places, list(shapes), unit=_UNITS.get(document.header.get("$INSUNITS", 0)))
+    return Sheet(
+        request.file,
+        rows,
+        places,
+        list(shapes),
+        unit=_UNITS.get(document.header.get("$INSUNITS", 0)),
+    )
 
 
 def _geodata(geodata: Any, request: Request) -> tuple[Any, str | None]:
@@ -87,7 +132,9 @@ def _geodata(geodata: Any, request: Request) -> tuple[Any, str | None]:
     return np.array(list(matrix.rows())), read_crs(f"EPSG:{code}")
 
 
-def _walk(entities: Iterable[Any], parent: _Drawn | None, seen: Counter[str], depth: int) -> Iterator[_Drawn]:
+def _walk(
+    entities: Iterable[Any], parent: _Drawn | None, seen: Counter[str], depth: int
+) -> Iterator[_Drawn]:
     """Blocks are split. What a block draws on layer 0 lies on the layer that it is inserted on."""
     for entity in entities:
         kind, layer = entity.dxftype(), entity.dxf.get("layer", "0")
@@ -95,24 +142,41 @@ def _walk(entities: Iterable[Any], parent: _Drawn | None, seen: Counter[str], de
         limits.check_features(seen.total())
         own = _Drawn(kind, layer, entity.dxf.handle or "", None, {})
         if parent:
-            own = _Drawn(kind, parent.layer if layer == "0" else layer, parent.handle, None, parent.values, parent.block)
+            own = _Drawn(
+                kind,
+                parent.layer if layer == "0" else layer,
+                parent.handle,
+                None,
+                parent.values,
+                parent.block,
+            )
         if kind == "INSERT":
             if depth > _DEEPEST:
-                raise InputError(f"its blocks nest over {_DEEPEST} deep, which is the limit. Explode them.")
+                raise InputError(
+                    f"its blocks nest over {_DEEPEST} deep, which is the limit. Explode them."
+                )
             if entity.block() is None or entity.block().block_record.is_xref:
                 yield _Drawn("external reference", own.layer, own.handle, None, {})
                 continue
             for number, copy in enumerate(entity.multi_insert() if entity.mcount > 1 else [entity]):
                 if tags := {attrib.dxf.tag: attrib.dxf.text for attrib in copy.attribs}:
-                    own.values, own.block = {**own.values, **tags}, f"{own.handle}/{seen.total()}/{number}"
+                    own.values, own.block = (
+                        {**own.values, **tags},
+                        f"{own.handle}/{seen.total()}/{number}",
+                    )
                 parts = list(_walk(copy.virtual_entities(), own, seen, depth + 1))
                 seen["copy"] += 1
                 limits.check_features(seen.total())
-                point = _Drawn(kind, own.layer, own.handle, shapely.Point(copy.dxf.insert.vec2), own.values)
+                point = _Drawn(
+                    kind, own.layer, own.handle, shapely.Point(copy.dxf.insert.vec2), own.values
+                )
                 yield from parts if any(not part.text for part in parts) else [*parts, point]
         elif kind in ("TEXT", "MTEXT"):
             anchor = entity.get_placement()[1] if kind == "TEXT" else entity.dxf.insert
-            own.shape, own.text = shapely.Point(anchor.x, anchor.y), " ".join(entity.plain_text().split())
+            own.shape, own.text = (
+                shapely.Point(anchor.x, anchor.y),
+                " ".join(entity.plain_text().split()),
+            )
             yield from [own] * bool(own.text)
         elif kind not in _NOTATION:
             own.shape = _shape(entity)
@@ -120,11 +184,17 @@ def _walk(entities: Iterable[Any], parent: _Drawn | None, seen: Counter[str], de
 
 
 def _flattened(path: Any) -> Geometry | None:
-    size = np.ptp(np.array([vertex.xyz for vertex in path.control_vertices()] or [[0]]), axis=0).max()
+    size = np.ptp(
+        np.array([vertex.xyz for vertex in path.control_vertices()] or [[0]]), axis=0
+    ).max()
     points = [(vertex.x, vertex.y) for vertex in path.flattening(size / 4000 or 1)]
     if len(set(points)) < 2:
         return None
-    return shapely.Polygon(points) if path.is_closed and len(points) > 3 else shapely.LineString(points)
+    return (
+        shapely.Polygon(points)
+        if path.is_closed and len(points) > 3
+        else shapely.LineString(points)
+    )
 
 
 def _shape(entity: Any) -> Geometry | None:
@@ -134,7 +204,11 @@ def _shape(entity: Any) -> Geometry | None:
     if kind == "POINT":
         return shapely.Point(entity.dxf.location.vec2)
     if kind in ("HATCH", "MPOLYGON"):
-        rings = [shape.boundary for part in path.from_hatch(entity) if (shape := _flattened(part)) and shape.area]
+        rings = [
+            shape.boundary
+            for part in path.from_hatch(entity)
+            if (shape := _flattened(part)) and shape.area
+        ]
         return shapely.build_area(shapely.union_all(rings)) if rings else None
     mesh = kind == "POLYLINE" and (entity.is_polygon_mesh or entity.is_poly_face_mesh)
     return _flattened(path.make_path(entity)) if kind in _CURVES and not mesh else None
@@ -147,7 +221,11 @@ def _assembled(things: list[_Drawn], request: Request) -> list[_Drawn]:
         blocks.setdefault(each.block, []).append(each)
     loose = blocks.pop("", [])
     outlines = shapely.STRtree([each.shape for each in loose if each.kind != "HATCH"])
-    loose = [e for e in loose if e.kind != "HATCH" or not len(outlines.query(shapely.point_on_surface(e.shape), "within"))]
+    loose = [
+        e
+        for e in loose
+        if e.kind != "HATCH" or not len(outlines.query(shapely.point_on_surface(e.shape), "within"))
+    ]
     if request.role in ("tanks", "buildings", "boundary"):
         lines = [each for each in loose if shapely.get_dimensions(each.shape) == 1]
         snapped = shapely.set_precision([each.shape for each in lines], 1e-4) if lines else []
@@ -181,5 +259,8 @@ def _names(things: list[_Drawn], labels: list[_Drawn], request: Request) -> list
         if label.layer == things[nearest].layer and not named[nearest]:
             found[nearest].add(label.text)
     if crowded := [" / ".join(sorted(texts)) for texts in found if len(texts) > 1]:
-        request.notes.warn(request.file, f"{len(crowded)} shapes have several labels, and take none as id: {crowded[0][:80]}.")
+        request.notes.warn(
+            request.file,
+            f"{len(crowded)} shapes have several labels, and take none as id: {crowded[0][:80]}.",
+        )
     return [min(texts) if len(texts) == 1 else None for texts in found]

@@ -17,14 +17,18 @@ from hazardmap.site.readers.archive import unpacked
 from hazardmap.site.readers.markup import parse_xml
 from hazardmap.site.readers.sheet import Request, Sheet, pick_layer
 
-_TABLE_ROW = re.compile(r"<t[dh][^>]*>([^<]*)</t[dh]>\s*<td[^>]*>([^<]*)</td>\s*</tr>", re.IGNORECASE)
+_TABLE_ROW = re.compile(
+    r"<t[dh][^>]*>([^<]*)</t[dh]>\s*<td[^>]*>([^<]*)</td>\s*</tr>", re.IGNORECASE
+)
 _PAIR = re.compile(r"^\s*([^:=\n]{1,40}?)\s*[:=]\s*(.*?)\s*$", re.MULTILINE)
 
 
 def read_kml(path: Path, request: Request) -> Sheet:
     if path.suffix.lower() == ".kmz":
         with unpacked(path) as folder:
-            documents = [p.read_bytes() for p in sorted(folder.rglob("*")) if p.suffix.lower() == ".kml"]
+            documents = [
+                p.read_bytes() for p in sorted(folder.rglob("*")) if p.suffix.lower() == ".kml"
+            ]
     else:
         documents = [path.read_bytes()]
     roots = [parse_xml(data, request) for data in documents]
@@ -68,7 +72,11 @@ def _values(mark: Element) -> dict[str, Any]:
     row = {html.unescape(key).strip(): html.unescape(value) for key, value in pairs}
     row |= {data.get("name", ""): data.findtext("value") for data in mark.iter("Data")}
     row |= {data.get("name", ""): data.text for data in mark.iter("SimpleData")}
-    return {"name": mark.findtext("name"), **({"description": description} if description else {}), **row}
+    return {
+        "name": mark.findtext("name"),
+        **({"description": description} if description else {}),
+        **row,
+    }
 
 
 def _points(element: Element) -> list[tuple[float, float]]:

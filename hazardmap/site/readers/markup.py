@@ -20,7 +20,9 @@ def parse_xml(data: bytes, request: Request) -> Element:
     except DefusedXmlException:
         raise InputError("it declares XML entities, which are not read. Export it again.") from None
     except (ParseError, ValueError) as error:
-        raise InputError(f"it is not valid XML: {error}. Mend it there, or export it again.") from None
+        raise InputError(
+            f"it is not valid XML: {error}. Mend it there, or export it again."
+        ) from None
     for element in root.iter():
         element.tag = element.tag.rpartition("}")[2]
     return root

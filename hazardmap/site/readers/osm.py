@@ -16,7 +16,12 @@ from hazardmap.site.readers.sheet import Request, Sheet, pick_layer
 _LAYERS = {0: "points", 1: "lines", 2: "multipolygons"}  # as GIS programs name them
 _LINEAR = ("barrier", "highway", "railway", "waterway")
 # The tags that mark what a layer wants, in an extract that holds a whole neighbourhood.
-_USUAL = {"buildings": ("building", "building:part"), "barriers": ("barrier",), "tanks": ("fluid",), "releases": ("mass",)}
+_USUAL = {
+    "buildings": ("building", "building:part"),
+    "barriers": ("barrier",),
+    "tanks": ("fluid",),
+    "releases": ("mass",),
+}
 
 
 def read_osm(path: Path, request: Request) -> Sheet:
@@ -25,25 +30,41 @@ def read_osm(path: Path, request: Request) -> Sheet:
         raise InputError("it is XML but not OpenStreetMap's. Save it as .osm, KML or GeoJSON.")
     live = [e for e in root if e.get("action") != "delete" and e.get("visible") != "false"]
     try:
-        nodes = {e.get("id"): (float(e.attrib["lon"]), float(e.attrib["lat"])) for e in live if e.tag == "node"}
+        nodes = {
+            e.get("id"): (float(e.attrib["lon"]), float(e.attrib["lat"]))
+            for e in live
+            if e.tag == "node"
+        }
     except (KeyError, ValueError):
         raise InputError("a node has no readable lat and lon. Export it again.") from None
     ways = {e.get("id"): _line(e, nodes) for e in live if e.tag == "way"}
     found: list[tuple[dict[str, Any], str, Geometry | None]] = []
     for element in live:
-        tags = {tag.get("k", ""): tag.get("v") for tag in element.findall("tag") if tag.get("k") != "created_by"}
+        tags = {
+            tag.get("k", ""): tag.get("v")
+            for tag in element.findall("tag")
+            if tag.get("k") != "created_by"
+        }
         if element.tag == "relation" and tags.pop("type", None) != "multipolygon":
             continue
         if tags and element.tag in ("node", "way", "relation"):
             label = f"{element.tag} {element.get('id')}"
             named = {key.lower() for key in tags} & {"id", "name", "tag"}
-            row = {"osm_id": element.get("id"), **({} if named else {"id": label.replace(" ", "-")}), **tags}
+            row = {
+                "osm_id": element.get("id"),
+                **({} if named else {"id": label.replace(" ", "-")}),
+                **tags,
+            }
             found.append((row, label, _shape(element, tags, nodes, ways)))
     limits.check_features(len(found))
     total = len(found)
     if request.layer:
         layer = pick_layer(_LAYERS.values(), request)
-        found = [each for each in found if _LAYERS.get(int(shapely.get_dimensions(each[2])), layer) == layer]
+        found = [
+            each
+            for each in found
+            if _LAYERS.get(int(shapely.get_dimensions(each[2])), layer) == layer
+        ]
     keys = _USUAL.get(request.role, ())
     usual = [each for each in found if any(each[0].get(key, "no") != "no" for key in keys)]
     if request.role == "buildings":
@@ -51,7 +72,9 @@ def read_osm(path: Path, request: Request) -> Sheet:
     if usual and not request.filtered and len(usual) < len(found):
         found = usual
         told = f"The {len(found)} of its {total} features that are tagged {keys[0]} are read. Use `where` for others."
-        (request.notes.warn if request.role in ("tanks", "releases") else request.notes.assume)(request.file, told)
+        (request.notes.warn if request.role in ("tanks", "releases") else request.notes.assume)(
+            request.file, told
+        )
     rows, labels, shapes = zip(*found, strict=True) if found else ((), (), ())
     return Sheet(request.file, rows, labels, shapes, WGS84)
 
@@ -63,13 +86,23 @@ def _line(way: Element, nodes: dict[Any, tuple[float, float]]) -> Geometry | Non
     return shapely.LineString([nodes[reference] for reference in references]) if whole else None
 
 
-def _shape(element: Element, tags: dict[str, Any], nodes: dict[Any, Any], ways: dict[Any, Any]) -> Geometry | None:
+def _shape(
+    element: Element, tags: dict[str, Any], nodes: dict[Any, Any], ways: dict[Any, Any]
+) -> Geometry | None:
     if element.tag == "node":
         return shapely.Point(nodes[element.get("id")])
     if element.tag == "way":
         line = ways[element.get("id")]
         linear = any(key in tags for key in _LINEAR) and "building" not in tags
         area = tags.get("area", "no" if linear else "yes") != "no"
-        return shapely.Polygon(line.coords) if area and line and line.is_closed and len(line.coords) > 3 else line
-    members = [ways.get(member.get("ref")) for member in element.findall("member") if member.get("type") == "way"]
+        return (
+            shapely.Polygon(line.coords)
+            if area and line and line.is_closed and len(line.coords) > 3
+            else line
+        )
+    members = [
+        ways.get(member.get("ref"))
+        for member in element.findall("member")
+        if member.get("type") == "way"
+    ]
     return None if None in members else shapely.build_area(shapely.union_all(members))

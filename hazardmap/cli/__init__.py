@@ -1,0 +1,37 @@
+"""The commands: parse, call, print."""
+
+import io
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from hazardmap.cli.arguments import parser
+from hazardmap.cli.terminal import BAD_INPUT, tell
+from hazardmap.errors import InputError
+
+_INTERRUPTED, _BROKEN_PIPE = 130, 141
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    options = parser().parse_args(arguments)
+    # The matrices here are small, so threads in BLAS would only fight with our own.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    try:
+        status = getattr(import_module(f"hazardmap.cli.{options.module}"), options.command)(options)
+        sys.stdout.flush()
+        return int(status or 0)
+    except InputError as error:
+        tell(str(error))
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return _BROKEN_PIPE
+    except OSError as error:
+        tell(f"{error.filename}: " * bool(error.filename) + (error.strerror or str(error)))
+    except KeyboardInterrupt:
+        tell("Interrupted. Earlier results are unchanged.")
+        return _INTERRUPTED
+    return BAD_INPUT

@@ -1,0 +1,130 @@
+"""Every command and flag. Nothing heavy is imported here, so that help comes at once."""
+
+import argparse
+from pathlib import Path
+
+from hazardmap import __version__
+
+Parser = argparse.ArgumentParser
+
+# The columns of a tank that mean something without a site.
+TANK_COLUMNS = {
+    "fluid": "H2, LH2, LPG, LNG, CNG, NH3, steam, or any CoolProp fluid",
+    "volume": 'such as "994 L"',
+    "pressure": 'at the burst, such as "35.1 MPa"; absolute unless barg or psig',
+    "mawp": "the greatest working pressure, in place of --pressure",
+    "temp": 'such as "15 degC"; or give --mass or --fill',
+    "mass": "of the contents",
+    "fill": "the liquid's share of the volume",
+    "cause": "fire, overpressure or mechanical",
+    "liq_mass": "with --mass, for phases out of equilibrium",
+    "liq_temp": "of that liquid",
+    "shell_mass": "of the empty tank",
+    "form": "horizontal, vertical or sphere",
+    "diameter": "outside",
+    "length": "overall",
+    "thickness": "of one wall",
+    "material": "steel, stainless, aluminium, composite or concrete",
+    "walls": "1 or 2",
+    "azimuth": "true bearing of the axis",
+    "center_z": "height of the centre above the ground",
+    "energy": "model; see hazardmap models",
+    "blast": "model",
+    "fireball": "model",
+    "fragments": "model",
+    "id": "random draws are keyed by it (default: tank)",
+}
+
+
+def _site(command: Parser) -> None:
+    command.add_argument("site", metavar="SITE", type=Path, help="the site file")
+
+
+def _output(command: Parser, default: str) -> None:
+    command.add_argument("-o", "--output", metavar="DIR", type=Path, help=f"default: {default}")
+
+
+def _sampling(command: Parser) -> None:
+    command.add_argument("--seed", metavar="N", type=int, default=0, help="default: 0")
+    bursts = "bursts for each tank; default: as many as each target needs"
+    command.add_argument("--samples", metavar="N", type=int, help=bursts)
+
+
+def _study(command: Parser, default: str, cluster: bool = False) -> None:
+    _site(command)
+    _output(command, default)
+    _sampling(command)
+    command.add_argument("--threads", metavar="N", type=int, help="default: one for each core")
+    if cluster:
+        command.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler")
+
+
+def _json(command: Parser) -> None:
+    command.add_argument("--json", action="store_true", help="print JSON")
+
+
+def parser() -> Parser:
+    root = Parser(
+        prog="hazardmap",
+        description="Maps the fragments, blast and fireball of a burst tank onto a site layout.",
+        epilog="Start with `hazardmap init demo`, then `hazardmap run demo/site.toml`. Exit "
+        "status: 0 done, 2 bad input, 3 a criterion (with --strict) or a validation case failed.",
+        allow_abbrev=False,
+    )
+    root.add_argument("--version", action="version", version=f"hazardmap {__version__}")
+    commands = root.add_subparsers(dest="command", metavar="COMMAND", required=True)
+
+    def add(name: str, module: str, text: str) -> Parser:
+        command = commands.add_parser(name, help=text, description=text, allow_abbrev=False)
+        command.set_defaults(module=module)
+        return command
+
+    init = add("init", "sites", "write an example site, ready to run")
+    init.add_argument("folder", metavar="DIR", type=Path)
+    examples = "hydrogen-island (the default) or sh2ift"
+    init.add_argument("--example", metavar="NAME", default="hydrogen-island", help=examples)
+
+    check = add("check", "sites", "show what was read, assumed and left out")
+    _site(check)
+    _json(check)
+
+    run = add("run", "studies", "assess a site, and write the map, report and GIS layers")
+    _study(run, "results/<site>")
+    run.add_argument("--strict", action="store_true", help="exit 3 if a target fails")
+    formats = "some of csv,geojson,map,report,gpkg,qgz,kmz,rasters; default: all"
+    run.add_argument("--formats", metavar="LIST", help=formats)
+
+    tank = add("tank", "tanks", "one tank on open ground, by every model that applies")
+    for column, text in TANK_COLUMNS.items():
+        spellings = dict.fromkeys([f"--{column.replace('_', '-')}", f"--{column}"])
+        tank.add_argument(*spellings, metavar="X", help=text)
+    _sampling(tank)
+    _json(tank)
+
+    siting = add("siting", "questions", "where a source may go, and which way round")
+    _study(siting, "results/<site>-siting", cluster=True)
+    group = "several move as one, and turn about the first"
+    siting.add_argument(
+        "--source", metavar="ID", nargs="+", action="extend", required=True, help=group
+    )
+    near = "recommend the passing places nearest to this point"
+    siting.add_argument("--near", metavar=("LON", "LAT"), nargs=2, type=float, help=near)
+    siting.add_argument("--cell", metavar="LENGTH", default="5 m", help="default: 5 m")
+    siting.add_argument("--bearings", metavar="N", type=int, default=12, help="default: 12")
+
+    barrier = add("barrier", "questions", "how high and how thick a wall must be")
+    _study(barrier, "results/<site>-barrier")
+    barrier.add_argument("--barrier", metavar="ID", required=True)
+    barrier.add_argument("--max-height", metavar="LENGTH", default="30 m", help="default: 30 m")
+
+    sweep = add("sweep", "questions", "run every case of the site's [[vary]] tables")
+    _study(sweep, "results/<site>-sweep", cluster=True)
+
+    compare = add("compare", "questions", "what got better or worse between two result folders")
+    compare.add_argument("before", metavar="A", type=Path)
+    compare.add_argument("after", metavar="B", type=Path)
+    _output(compare, "results/compare")
+
+    _output(add("validate", "models", "model against measurement"), "results/validation")
+    add("models", "models", "the catalogue of models")
+    return root

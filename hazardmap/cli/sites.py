@@ -1,0 +1,61 @@
+"""`init` and `check`."""
+
+import json
+from argparse import Namespace
+from collections.abc import Iterator
+from typing import Any
+
+from hazardmap.cli.terminal import say, table
+from hazardmap.site.examples import write_example
+
+
+def init(options: Namespace) -> None:
+    path = write_example(options.example, options.folder)
+    shown = f'"{path}"' if " " in str(path) else path
+    say(f"Wrote {path} and its layers. Run it with: hazardmap run {shown}")
+
+
+def check(options: Namespace) -> None:
+    from hazardmap.site.account import account
+    from hazardmap.site.load import load_site
+
+    found = account(load_site(options.site))
+    if options.json:
+        print(json.dumps(found, indent=1))
+        return
+    say(f"{found['name']}: {len(found['features'])} features; GIS output in {found['crs'][:60]}")
+    say(f"air: {_pairs(found['ambient'])}")
+    for kind, limits in found["criteria"].items():
+        say(f"limits for {'any target' if kind == '*' else kind}: {_pairs(limits)}")
+    for feature in found["features"]:
+        say("", *_feature(feature))
+    for title in ("assumptions", "warnings"):
+        say("", f"{title.capitalize()}:", *(f"  {text}" for text in found[title] or ["none"]))
+
+
+def _shown(value: object) -> str:
+    return f"{value:.8g}" if isinstance(value, float) else str(value)
+
+
+def _pairs(values: dict[str, Any]) -> str:
+    return ", ".join(f"{n} {f'{v:.6g}' if isinstance(v, float) else v}" for n, v in values.items())
+
+
+def _feature(feature: dict[str, Any]) -> Iterator[str]:
+    size = f", {feature['length_m']:g} m long" * bool(feature["length_m"])
+    size = f", {feature['area_m2']:g} m2" if feature["area_m2"] else size
+    yield f"{feature['id']} ({feature['layer']}; {feature['file']}, {feature['row']})"
+    yield f"  {feature['geometry']} at lat {feature['lat']}, lon {feature['lon']}{size}"
+    rows = [
+        (
+            name,
+            f"{_shown(cell['value'])} {cell['unit']}",
+            f'{"default" if cell["default"] else "written"} "{cell["written"]}"',
+        )
+        for name, cell in feature["values"].items()
+    ]
+    yield from table(rows, "  ")
+    if feature["derived"]:
+        yield f"  used: {_pairs(feature['derived'])}"
+    if feature["not_read"]:
+        yield f"  carried along, not read: {', '.join(feature['not_read'])}"

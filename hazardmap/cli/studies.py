@@ -1,0 +1,62 @@
+"""`run`."""
+
+from argparse import Namespace
+from collections.abc import Iterator
+from pathlib import Path
+
+from hazardmap.cli.terminal import FAILED, progress, say, table, warn
+from hazardmap.export import phrases
+from hazardmap.export.writing import chosen_formats
+from hazardmap.site.load import load_site
+from hazardmap.study import Study, assess
+
+_MOST_LISTED = 25
+
+
+def output_folder(options: Namespace, suffix: str = "") -> Path:
+    """A site.toml goes by the name of its folder."""
+    site = options.site.resolve()
+    name = site.parent.name if site.name == "site.toml" else site.stem
+    return Path(options.output or Path("results") / f"{name}{suffix}")
+
+
+def run(options: Namespace) -> int:
+    formats, site = chosen_formats(options.formats), load_site(options.site)
+    study = assess(
+        site,
+        options.seed,
+        options.samples,
+        threads=options.threads,
+        progress=progress("Sources assessed"),
+    )
+    warn(study.warnings, "study.json")
+    folder = study.write(output_folder(options), formats)
+    pages = " and ".join(f"{name}.html" for name in ("map", "report") if name in formats)
+    say(*_summary(study), "", f"Results are in {folder}" + f": open {pages}" * bool(pages))
+    return FAILED if options.strict and (study.targets["verdict"] == "fail").any() else 0
+
+
+def _summary(study: Study) -> Iterator[str]:
+    length, targets = phrases.Units(study.site.settings.us_units).length, study.targets
+    radii = study.spread[study.spread["hazard"] == "blast"].groupby("source")["value_m"]
+    largest = study.sources.nlargest(_MOST_LISTED, "r_1psi_m").sort_index()
+    rows = [
+        (
+            row.source,
+            length(row.r_1psi_m),
+            f"{length(radii.min()[row.source])} to {length(radii.max()[row.source])}",
+            length(row.fireball_diameter_m or None),
+            length(row.fragment_r99_m),
+        )
+        for row in largest.itertuples()
+    ]
+    header = ("source", "1 psi radius", "by all models", "fireball diameter", "99% of pieces")
+    yield from (study.site.name, *table([header, *rows], "  "))
+    if len(study.sources) > _MOST_LISTED:
+        yield f"  and {len(study.sources) - _MOST_LISTED} smaller sources"
+    yield from ("", phrases.conclusion(targets))
+    for row in targets[targets["verdict"] == "fail"][:_MOST_LISTED].itertuples():
+        yield f"  {row.target}: {row.reason}"
+    yield from filter(None, [phrases.dissent(targets)])
+    for row in targets[targets["dissent"] != ""][:_MOST_LISTED].itertuples():
+        yield f"  {row.target}: dissent from {row.dissent}"

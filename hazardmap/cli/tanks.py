@@ -1,0 +1,47 @@
+"""`tank`: one tank with no site. It loads no GIS or table library, so that it answers quickly."""
+
+import json
+from argparse import Namespace
+
+from hazardmap.cli.arguments import TANK_COLUMNS
+from hazardmap.cli.terminal import say, table, warn
+from hazardmap.hazards.effects import effects, model_notes, source_row
+from hazardmap.site.limits import check_counts
+from hazardmap.site.lone import lone_tank
+
+_TITLES = {
+    "blast": "1 psi radius",
+    "fireball": "Fireball diameter",
+    "fragments": "Range of 99% of main pieces",
+}
+
+
+def tank(options: Namespace) -> None:
+    check_counts(options.seed, options.samples)
+    given = {name: getattr(options, name) for name in TANK_COLUMNS}
+    source, notes = lone_tank({name: text for name, text in given.items() if text is not None})
+    found, throws = effects(source, options.seed, options.samples)
+    notes += model_notes(found, throws)
+    row = source_row(found, notes)
+    assumed = [note.text for note in notes if note.kind == "assumption"]
+    warn(str(note) for note in notes if note.kind == "warning")
+    if options.json:
+        print(json.dumps(row | {"spread": found.spread, "assumptions": assumed}, indent=1))
+        return
+    say(
+        f"{row['mass_kg']:.4g} kg of {row['fluid']} at {row['pressure_kpa']:.6g} kPa absolute and {row['temp_k']:.4g} K",
+        f"Energy {row['energy_mj']:.4g} MJ; as TNT {row['tnt_kg']:.4g} kg",
+    )
+    for hazard, title in _TITLES.items():
+        lines = [
+            (
+                f"{'*' if each['chosen'] else ' '} {each['model']}",
+                f"{each['value_m']:7.1f} m",
+                each["status"],
+                each["warnings"],
+            )
+            for each in found.spread
+            if each["hazard"] == hazard
+        ]
+        say("", title, *table(lines, " "))
+    say("", "* is the model chosen. Assumed:", *(f"  {text}" for text in assumed))
