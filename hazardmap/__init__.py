@@ -10,6 +10,7 @@ __version__ = "1.0.0"
 if TYPE_CHECKING:
     from hazardmap.site.load import load_site
     from hazardmap.site.site import Site
+    from hazardmap.siting.answer import Answer
     from hazardmap.siting.barrier import size_barrier
     from hazardmap.siting.comparison import compare
     from hazardmap.siting.search import find_places
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
     from hazardmap.study import Study, assess
 
 __all__ = [
+    "Answer",
     "InputError",
     "Site",
     "Study",
@@ -31,6 +33,7 @@ __all__ = [
 
 # Imported on first use, so that `hazardmap --help` does not wait for GDAL and numba.
 _HOMES = {
+    "Answer": "siting.answer",
     "Site": "site.site",
     "Study": "study",
     "assess": "study",

@@ -8,14 +8,13 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from hazardmap.errors import InputError
 from hazardmap.export import phrases
 from hazardmap.export.folder import publish
 from hazardmap.export.layers import study_layers, with_crs
 from hazardmap.export.record import study_record
 from hazardmap.export.writing import chosen_formats, study_files
 from hazardmap.hazards.results import Results, assess_site
-from hazardmap.site.site import Site
+from hazardmap.site.site import Site, require_site
 
 if TYPE_CHECKING:
     import folium
@@ -106,6 +105,5 @@ def assess(
     as its accuracy needs. `threads` changes no number. `progress` is called with the number of
     sources done, and the number of all.
     """
-    if not isinstance(site, Site):
-        raise InputError("assess takes a Site. Make one with load_site or Site.from_frames.")
+    require_site(site)
     return Study(assess_site(site, seed, samples, threads, progress))

@@ -81,6 +81,7 @@ STYLES = {
     "hazardous_density": Style("hits", "one hazardous piece per 55.7 m2", PURPLE, 3, dash="3 5"),
     "thermal_dose": Style("dose", "dose on a person, TDU", ORANGE, 2, dash="2 5"),
     "blast": Style("blast", "1 psi (6.9 kPa) or more", BLUE, 2.5, BLUE, 0.08),
+    "blast_before": Style("blast", "1 psi before the change", BLUE, 1.2, dash="6 4"),
     "blast_more": Style("blast_more", "as labelled", BLUE, 1.2, dash="6 4"),
     "fireball": Style("fireball", "fireball footprint", VERMILION, 1.5, VERMILION, 0.3, "8 3"),
     "boundary": Style("site", "boundary", INK, 1.2, dash="12 4 2 4"),

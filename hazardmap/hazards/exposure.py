@@ -32,7 +32,7 @@ _STRIKES = {
 
 @dataclass(frozen=True)
 class Job:
-    """What every source of one study is assessed with. `brief` leaves out all but the verdicts."""
+    """What every source of one study is assessed with. `brief` skips sectors and dissent."""
 
     settings: Settings
     scene: Scene
@@ -81,11 +81,11 @@ def expose(job: Job, source: Source) -> Exposed:
         view = job.scene.view(source.geometry.x, source.geometry.y, bodies)
         _add_strikes(job, view, throws, exposed)
         _fragment_dissent(job, view, throws, exposed)
+    exposed.zones += zones.blast_zones(source, found.blast, job.settings, loads.shadows)
+    exposed.zones += zones.fire_zones(source, found.fireball, job.settings)
+    if found.main:
+        exposed.zones += zones.fragment_zones(source, found.main, found.debris)
     if not job.brief:
-        exposed.zones += zones.blast_zones(source, found.blast, job.settings, loads.shadows)
-        exposed.zones += zones.fire_zones(source, found.fireball, job.settings)
-        if found.main:
-            exposed.zones += zones.fragment_zones(source, found.main, found.debris)
         _load_dissent(job, loads, exposed)
     return exposed
 

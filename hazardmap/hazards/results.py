@@ -124,7 +124,7 @@ def assess_site(
     progress: Progress | None = None,
     brief: bool = False,
 ) -> Results:
-    """`brief` gives the same loads and verdicts, without zones, sectors or the other models."""
+    """`brief` gives the same loads and verdicts, without the sectors or the other models."""
     limits.check_counts(seed, samples, threads)
     scene = Scene(site.bodies)
     job = Job(

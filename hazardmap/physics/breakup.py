@@ -48,7 +48,7 @@ class Breakup:
     shell_side: float = 0.6
     debris_count: int = 47
     debris_mass: Distribution = field(default=Distribution("log-normal", (0.85, 1.0)))
-    debris_speed: Distribution = field(default=Distribution("log-normal", (0.6, 0.7)))
+    debris_speed: Distribution = field(default=Distribution("log-normal", (0.47, 0.75)))
     debris_elevation: Distribution = field(default=uniform(math.radians(5), math.radians(70)))
     debris_side: float = 0.5
 

@@ -198,6 +198,14 @@ def read_cell(
     return Cell(int(value) if whole else value, f"{text} {unit}" if unit and bare else text, marks)
 
 
+def read_argument(column: Column, written: object) -> float:
+    """A quantity given to a function or on the command line."""
+    try:
+        return float(read_cell(column, written).value)
+    except InputError as error:
+        raise InputError(f"{column.name}: {error}") from None
+
+
 def _out_of_range(column: Column, value: float) -> str:
     kind = DIMENSIONS[column.kind]
     if column.kind == "share" and 1 < value <= 100 * column.high:

@@ -136,6 +136,11 @@ class Site:
         )
 
 
+def require_site(site: object) -> None:
+    if not isinstance(site, Site):
+        raise InputError("this takes a Site. Make one with load_site or Site.from_frames.")
+
+
 def _at_ambient(record: Record, ambient: float) -> Record:
     """Gauge and absolute pressures differ by the ambient pressure, so they are read again."""
     cells = dict(record.cells)

@@ -1,0 +1,78 @@
+"""`siting`, `barrier`, `sweep` and `compare`."""
+
+from argparse import Namespace
+from pathlib import Path
+from typing import Any
+
+import hazardmap as hm
+from hazardmap.cli.studies import output_folder
+from hazardmap.cli.terminal import progress, say, table, warn
+
+_MOST_ROWS = 30
+
+
+def _settings(options: Namespace, counting: str) -> dict[str, Any]:
+    names = vars(options).keys() & {"seed", "samples", "threads", "scheduler"}
+    return {name: getattr(options, name) for name in names} | {"progress": progress(counting)}
+
+
+def _finish(answer: hm.Answer, folder: Path, header: tuple[str, ...] = (), rows: Any = ()) -> None:
+    warn(answer.warnings)
+    answer.write(folder)
+    lines = [
+        [f"{cell:.3g}" if isinstance(cell, float) else str(cell) for cell in row] for row in rows
+    ]
+    say(*answer.summary)
+    if lines:
+        say("", *table([header, *lines[:_MOST_ROWS]], "  "), *["  ..."] * (len(lines) > _MOST_ROWS))
+    say("", f"Results are in {folder}")
+
+
+def siting(options: Namespace) -> None:
+    answer = hm.find_places(
+        hm.load_site(options.site),
+        options.source,
+        near=options.near,
+        cell=options.cell,
+        bearings=options.bearings,
+        **_settings(options, "Parts searched"),
+    )
+    _finish(answer, output_folder(options, "-siting"))
+
+
+def barrier(options: Namespace) -> None:
+    site, settings = hm.load_site(options.site), _settings(options, "Heights tried")
+    answer = hm.size_barrier(site, options.barrier, max_height=options.max_height, **settings)
+    curve = answer.tables["barrier"].pivot(
+        index="height_m", columns="target", values="hit_probability"
+    )
+    gains = (curve.max() - curve.min()).nlargest(4)
+    curve = curve[gains.index[gains > 0]]
+    header = ("height [m]", *(f"hits on {name}" for name in curve))
+    rows = [(f"{height:g}", *row) for height, *row in curve.itertuples() if row]
+    _finish(answer, output_folder(options, "-barrier"), header, rows)
+
+
+def sweep(options: Namespace) -> None:
+    folder = output_folder(options, "-sweep")
+    answer = hm.sweep(hm.load_site(options.site), cache=folder, **_settings(options, "Cases done"))
+    say(
+        f"Computed {answer.figures['computed']} of {answer.figures['cases']} cases; the rest were known, repeated or refused."
+    )
+    most = answer.tables["sensitivity"].query("rank == 1 and load_factor > 1.001")
+    header = (
+        "target",
+        "moved most by",
+        "share of runs that flip its verdict",
+        "factor on its load",
+    )
+    _finish(answer, folder, header, most.drop(columns="rank").itertuples(index=False))
+
+
+def compare(options: Namespace) -> None:
+    answer = hm.compare(options.before, options.after)
+    changes = (
+        answer.tables["changes"].query("change != 'same'").drop(columns=["layer", "standard_error"])
+    )
+    rows = changes.sort_values("change", ascending=False, kind="stable").itertuples(index=False)
+    _finish(answer, options.output or Path("results/compare"), tuple(changes), rows)

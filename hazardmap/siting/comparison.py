@@ -1,0 +1,218 @@
+"""What got better or worse between two studies, beyond sampling error."""
+
+from collections.abc import Iterator
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from hazardmap.export.phrases import Rows, figure, known
+from hazardmap.export.record import versions
+from hazardmap.export.webmap import Feature, Page
+from hazardmap.site.bodies import listed
+from hazardmap.site.frame import frame_at
+from hazardmap.site.settings import FORMAT
+from hazardmap.siting.answer import Answer
+from hazardmap.siting.stored import Stored, read_results
+
+_ERRORS, _ROUNDING = 3.0, 1e-3  # a change counts beyond this many standard errors, and this share
+_COLUMNS = ["target", "layer", "quantity", "before", "after", "standard_error", "change"]
+
+Figures = dict[tuple[str, str], tuple[float, float]]  # by id and quantity: a value and its error
+
+
+def compare(before: str | PathLike[str], after: str | PathLike[str]) -> Answer:
+    """Compare two folders of results, target by target and source by source."""
+    old, new = read_results(Path(before)), read_results(Path(after))
+    changes = pd.DataFrame(_changes(old, new), columns=_COLUMNS)
+    figures = {
+        change: list(dict.fromkeys(changes["target"][changes["change"] == change]))
+        for change in ("worse", "better", "added", "removed")
+    }
+    warnings = [f"{name}: {text}" for name, text in _differences(old, new)]
+    warnings += new.record.get("warnings", [])
+    page, layer = _page(old, new, changes, figures, warnings)
+    record = {
+        "format": FORMAT,
+        "versions": versions(),
+        "before": Path(before).name,
+        "after": Path(after).name,
+        "warnings": warnings,
+    }
+    return Answer("compare", page, record, figures, {"changes": changes}, {"changes": layer})
+
+
+def _figures(study: Stored) -> Figures:
+    found: Figures = {}
+    for row in study.sources.itertuples():
+        found |= {
+            (row.source, name): (getattr(row, name), 0.0)
+            for name in ("r_1psi_m", "fireball_diameter_m")
+        }
+    pairs = study.exposure.join(study.sources.set_index("source")["frequency"], on="source")
+    # A pair that was never hit has no error of its own, but its bound is three hits' worth.
+    pairs["hit_se"] = np.maximum(
+        pairs["hit_probability_se"], (pairs["hit_probability_upper"] - pairs["hit_probability"]) / 3
+    )
+    pairs["debris_hit_se"] = (
+        pairs["debris_hit_probability_upper"] - pairs["debris_hit_probability"]
+    ) / 1.645
+    yearly = ((pairs["frequency"] * pairs["hit_se"]) ** 2).groupby(pairs["target"]).sum() ** 0.5
+    for row in study.targets.itertuples():
+        exact = {"overpressure_kpa": row.overpressure_kpa, "thermal_dose_tdu": row.thermal_dose_tdu}
+        exact |= {
+            "in_fireball": float(row.in_fireball.lower() == "true"),
+            "hit_probability": 0.0,
+            "debris_hit_probability": 0.0,
+        }
+        found |= {(row.target, name): (value, 0.0) for name, value in exact.items()}
+        found[row.target, "hit_frequency"] = row.hit_frequency, yearly.get(row.target, 0.0)
+    for kind in ("hit", "debris_hit"):
+        worst = pairs.sort_values([f"{kind}_probability", f"{kind}_se"]).drop_duplicates(
+            "target", keep="last"
+        )
+        for target, value, error in worst[
+            ["target", f"{kind}_probability", f"{kind}_se"]
+        ].to_numpy():
+            found[target, f"{kind}_probability"] = value, error
+    return found
+
+
+def _changes(old: Stored, new: Stored) -> Iterator[tuple[Any, ...]]:
+    layers = {row.target: row.layer for study in (old, new) for row in study.targets.itertuples()}
+    before, after = _figures(old), _figures(new)
+    moved = set()
+    for name, quantity in (key for key in after if key in before):
+        (a, error_a), (b, error_b) = before[name, quantity], after[name, quantity]
+        error = float(np.hypot(error_a, error_b))
+        change = "same" if known(a) == known(b) else "not comparable"
+        if abs(b - a) > max(_ERRORS * error, _ROUNDING * max(a, b)):
+            change = "worse" if b > a else "better"
+            moved.add(name)
+        yield name, layers.get(name, "releases"), quantity, a, b, error, change
+    verdicts = [
+        {name: "" for name, _ in found} | dict(study.targets[["target", "verdict"]].to_numpy())
+        for study, found in ((old, before), (new, after))
+    ]
+    for name in verdicts[0] | verdicts[1]:
+        was, now = (each.get(name) for each in verdicts)
+        change = "added" if was is None else "removed" if now is None else "same"
+        if change == "same" and was != now:
+            real = (
+                name in moved
+                or not (was and now)
+                or old.record.get("criteria") != new.record.get("criteria")
+            )
+            change = (
+                ("worse" if now == "fail" else "better" if was == "fail" else "not comparable")
+                if real
+                else "flipped"
+            )
+        if was or now or change != "same":
+            yield (
+                name,
+                layers.get(name, "releases"),
+                "verdict",
+                was or "",
+                now or "",
+                np.nan,
+                change,
+            )
+
+
+def _differences(old: Stored, new: Stored) -> Iterator[tuple[str, str]]:
+    for key in ("criteria", "ambient"):
+        if old.record.get(key) != new.record.get(key):
+            yield key, "The two studies differ in this."
+    if not any(new.features.values()):
+        yield "map", "The later results have no GeoJSON, so the map is empty."
+
+
+def _told(changes: pd.DataFrame) -> dict[str, Rows]:
+    told: dict[str, Rows] = {}
+    for row in changes[changes["change"] != "same"].itertuples():
+        ends = (
+            value or "none" if isinstance(value, str) else figure(value, 3)
+            for value in (row.before, row.after)
+        )
+        told.setdefault(row.target, []).append((row.quantity, f"{' to '.join(ends)}, {row.change}"))
+    return told
+
+
+def _summary(changes: pd.DataFrame, figures: dict[str, Any]) -> Iterator[str]:
+    if not figures["worse"] and not figures["better"]:
+        yield "Nothing is better or worse beyond sampling error."
+    yield from (
+        f"{change.capitalize()}: {listed(names, 12)}." for change, names in figures.items() if names
+    )
+    verdicts = changes[
+        (changes["quantity"] == "verdict")
+        & (changes["before"] != changes["after"])
+        & (changes["after"] != "")
+    ]
+    for row in verdicts[:20].itertuples():
+        doubt = ", though no load moved beyond sampling error" * (row.change == "flipped")
+        yield f"{row.target} now {'fails' if row.after == 'fail' else 'passes'}{doubt}."
+
+
+def _page(
+    old: Stored, new: Stored, changes: pd.DataFrame, figures: dict[str, Any], warnings: list[str]
+) -> tuple[Page, pd.DataFrame]:
+    things = {
+        own["id"]: (own, shape)
+        for study in (old, new)
+        for layer, found in study.features.items()
+        if layer != "zones"
+        for own, shape in found
+    }
+    lon, lat = shapely.get_coordinates(
+        [shape for _, shape in things.values()] or [shapely.Point(0, 0)]
+    )[0]
+    frame, told, rows, features = frame_at(lon, lat, new.record.get("crs")), _told(changes), [], []
+    for name, (own, shape) in things.items():
+        change = next((change for change, names in figures.items() if name in names), "same")
+        style = {"worse": "worse", "better": "better"}.get(change, "unchanged")
+        drawn = (
+            own["style"]
+            if own["style"] in ("tank", "release", "barrier", "boundary")
+            else "boundary"
+            if own["style"] == "boundary_fail"
+            else style
+        )
+        remark = "; ".join(f"{quantity} {text}" for quantity, text in told.get(name, []))
+        rows.append((name, change, remark, drawn, frame.from_lonlat(shape)))
+        features.append(
+            Feature(
+                rows[-1][-1],
+                drawn,
+                name,
+                told.get(name, [("Change", "none")]),
+                name,
+                status=style * bool(remark),
+                remark=remark,
+            )
+        )
+    for study, style in ((old, "blast_before"), (new, "blast")):
+        zones = [
+            frame.from_lonlat(shape)
+            for own, shape in study.features["zones"]
+            if own["style"] == "blast"
+        ]
+        features.append(
+            Feature(shapely.union_all(zones), style, "1 psi" + ", before" * (study is old))
+        )
+    shapes = [each.geometry for each in features if not each.geometry.is_empty] or [
+        shapely.box(0, 0, 100, 100)
+    ]
+    page = Page(
+        f"Changes: {new.record.get('name', '')}",
+        list(_summary(changes, figures)),
+        features,
+        frame,
+        shapely.box(*shapely.total_bounds(shapes)),
+        warnings,
+    )
+    return page, pd.DataFrame(rows, columns=["id", "change", "details", "style", "geometry"])

@@ -1,0 +1,98 @@
+"""From a survey's cells to polygons: where the group may go, and what rules out the rest."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import rasterio.features
+import shapely
+from shapely.affinity import translate
+
+from hazardmap.hazards.criteria import Limits
+from hazardmap.hazards.fields import Grid, at_least
+from hazardmap.hazards.scene import Scene
+from hazardmap.hazards.verdicts import CRITERIA
+from hazardmap.site.frame import Frame, reproject
+from hazardmap.site.shapes import parts_of
+from hazardmap.siting.survey import Member, Question, Survey
+
+_STYLES = ("ruled_overpressure", "ruled_heat", "ruled_heat", "ruled_fragments", "ruled_fragments")
+_CRUMB = 0.05  # m2; smaller parts are rounding
+
+
+def _areas(shape: Any) -> Any:
+    return shapely.MultiPolygon([part for part in parts_of(shape) if part.area > _CRUMB])
+
+
+def _patches(values: np.ndarray, grid: Grid, frame: Frame) -> dict[int, Any]:
+    """The cells of each value as one shape, in the local frame."""
+    blank, parts = grid.blank, dict[int, list[Any]]()
+    placing = rasterio.Affine(blank.cell, 0, blank.west, 0, -blank.cell, blank.north)
+    for outline, value in rasterio.features.shapes(values.astype(np.int32), transform=placing):
+        parts.setdefault(int(value), []).append(shapely.geometry.shape(outline))
+    shapes = {
+        value: reproject(shapely.MultiPolygon(own), blank.crs, frame.local)
+        for value, own in sorted(parts.items())
+    }
+    return {value: shapely.make_valid(shape, method="structure") for value, shape in shapes.items()}
+
+
+def fitting(question: Question, fence: Any) -> list[Any]:
+    """By bearing, where the first source can be with all of the group inside the boundary."""
+    group = question.group
+    shifts = [[group.offset(member, axis) for member in group.members] for axis in group.axes]
+    return [
+        shapely.intersection_all([translate(fence, -by.real, -by.imag) for by in own])
+        for own in shifts
+    ]
+
+
+def allowed(
+    question: Question,
+    scene: Scene,
+    limits: Limits,
+    found: Survey,
+    best: np.ndarray,
+    fits: list[Any],
+) -> pd.DataFrame:
+    """A row for each bearing, with the area where it passes and is the best."""
+    grid, frame = question.grid, question.site.frame
+    members = [Member(source, question) for source in question.group.members]
+    barred = [(member.offsets, member.keep_out(scene, limits)) for member in members]
+    passing = []
+    for axis, fit in enumerate(fits):
+        shape = fit & at_least(grid, -np.log(np.maximum(found.bound[..., axis], 1e-3)), 0.0)
+        for offsets, area in barred:
+            shape -= translate(area, -offsets[axis].real, -offsets[axis].imag)
+        passing.append(_areas(shape))
+    patches = _patches(best, grid, frame)
+    shapes = [
+        _areas(shape & patches.get(axis, shapely.Polygon())) for axis, shape in enumerate(passing)
+    ]
+    # At the edge a cell's best bearing may not pass across the whole cell, where another does.
+    left = _areas(shapely.union_all(passing) - shapely.union_all(shapes))
+    for axis, shape in enumerate(passing):
+        shapes[axis], left = _areas(shapes[axis] | (left & shape)), _areas(left - shape)
+    rows = [
+        (", ".join(question.group.ids), azimuth, shape.area, "allowed", shape)
+        for azimuth, shape in zip(question.group.axes, shapes, strict=True)
+        if shape.area
+    ]
+    return pd.DataFrame(rows, columns=["source", "azimuth", "area_m2", "style", "geometry"])
+
+
+def ruled_out(
+    question: Question, scene: Scene, causes: np.ndarray, rest: Any, fits: list[Any]
+) -> pd.DataFrame:
+    """`rest` by the criterion and target that are furthest over their limit, at the best bearing."""
+    room = shapely.union_all(fits)
+    inside, rows = _areas(rest & room), [("boundary", "", "ruled_boundary", _areas(rest - room))]
+    for cause, patch in _patches(causes, question.grid, question.site.frame).items():
+        if cause >= 0:
+            body, criterion = divmod(cause, len(CRITERIA))
+            rows.append(
+                (CRITERIA[criterion], scene.ids[body], _STYLES[criterion], _areas(inside & patch))
+            )
+    table = pd.DataFrame(rows, columns=["criterion", "target", "style", "geometry"])
+    table.insert(2, "area_m2", shapely.area(table["geometry"].to_numpy()))
+    return table[table["area_m2"] > 1].sort_values("area_m2", ascending=False, ignore_index=True)

@@ -1,0 +1,302 @@
+"""Where a source may go, and which way round."""
+
+from collections.abc import Iterator, Sequence
+from itertools import islice
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from hazardmap.errors import InputError
+from hazardmap.export.layers import site_layers
+from hazardmap.export.phrases import Units
+from hazardmap.export.record import site_record
+from hazardmap.export.studymap import site_features, site_page
+from hazardmap.export.webmap import Feature
+from hazardmap.hazards.criteria import limits_of
+from hazardmap.hazards.results import Progress, assess_site, cores
+from hazardmap.hazards.scene import Scene
+from hazardmap.physics.constants import Array
+from hazardmap.site import limits
+from hazardmap.site.bodies import listed
+from hazardmap.site.columns import Column, read_argument
+from hazardmap.site.frame import frame_at
+from hazardmap.site.model import Notes
+from hazardmap.site.site import Site, require_site
+from hazardmap.siting import regions
+from hazardmap.siting.answer import Answer
+from hazardmap.siting.candidates import Trial, proposals, trial
+from hazardmap.siting.cluster import Workers
+from hazardmap.siting.group import Group, group_of
+from hazardmap.siting.survey import Question, Survey, as_raster, survey
+
+_RECOMMENDED, _TRIED = 3, 10
+_CANDIDATE_COLUMNS = ["id", "lon", "lat", "azimuth", "margin", "target", "reason", "distance_m"]
+
+
+def find_places(
+    site: Site,
+    source: str | Sequence[str],
+    *,
+    near: tuple[float, float] | None = None,
+    cell: float | str = 5.0,
+    bearings: int = 12,
+    seed: int = 0,
+    samples: int | None = None,
+    threads: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+) -> Answer:
+    """Everywhere inside the boundary where `source`, one id or several, meets every criterion.
+
+    Several move as one, and turn about the first. With `near`, a longitude and latitude, the
+    places recommended are the nearest to it; otherwise they are those with the most margin.
+    """
+    require_site(site)
+    limits.check_counts(seed, samples, threads)
+    group, step = (
+        group_of(site, source, bearings),
+        read_argument(Column("cell", "length", 0.1, 1e3), cell),
+    )
+    fence, wish = _fence(site), _wish(site, near)
+    area = shapely.envelope(fence).buffer(
+        2 * step + max(abs(group.offset(m, 0)) for m in group.members), 1
+    )
+    limits.check_cells(
+        area.envelope.area / step**2 * len(group.axes), "Take a larger cell or fewer bearings."
+    )
+    notes, rest = Notes(site.notes), group.removed(site)
+    others, floor = _other_sources(rest, seed, samples, threads, notes)
+    question = Question(
+        rest,
+        group,
+        area,
+        frame_at(site.frame.lon, site.frame.lat, None).crs,
+        step,
+        others,
+        seed,
+        samples,
+    )
+    scene, grid = Scene(rest.bodies), question.grid
+    found = _surveyed(question, scene, Workers(threads, scheduler), progress)
+
+    fits = regions.fitting(question, fence)
+    inside = np.dstack([shapely.intersects_xy(fit, grid.x, grid.y) for fit in fits])
+    best = _best_axes(found, inside, floor)
+    ratio, causes = (np.take_along_axis(each, best[..., None], -1)[..., 0] for each in found[:2])
+    allowed = regions.allowed(question, scene, limits_of(scene, site.settings), found, best, fits)
+    left = fence - shapely.union_all(allowed["geometry"].to_numpy())
+    layers = {
+        "ruled_out": regions.ruled_out(question, scene, causes, left, fits),
+        "siting": allowed,
+    }
+
+    places, within = proposals(question, grid, allowed, ratio, wish), inside.any(axis=-1)
+    if allowed.empty:
+        at = np.unravel_index(np.where(within, ratio, np.inf).argmin(), ratio.shape)
+        places = iter([(grid.x[at], grid.y[at], group.axes[best[at]])] * int(within.any()))
+    trials = _trials(site, question, places, threads, notes)
+    layers["candidates"] = _table(site, [each for each in trials if each.passes], wish, "candidate")
+    layers["nearest_miss"] = _table(
+        site, trials[:1] * layers["candidates"].empty, wish, "near_miss"
+    )
+    rasters = {"margin": 1 - ratio, "azimuth": np.array(group.axes)[best]}
+    tables = {
+        name: layers[name].drop(columns=["style", "geometry"])
+        for name in ("candidates", "ruled_out")
+    }
+    tables["placements"] = _placements(site, group, layers["candidates"])
+    figures = {
+        "sources": group.ids,
+        "cell_m": step,
+        "allowed_area_m2": float(allowed["area_m2"].sum()),
+        "boundary_area_m2": fence.area,
+    }
+    notes.assume(
+        "siting",
+        "The search credits no wall or other shield, so it can rule out a place that passes.",
+    )
+    summary = list(_summary(figures, layers, Units(site.settings.us_units)))
+    page = site_page(
+        site,
+        f"Siting {listed(group.ids)}: {site.name}",
+        summary,
+        _features(site, layers),
+        fence.envelope,
+        notes,
+    )
+    return Answer(
+        "siting", page, site_record(site, seed, samples, notes), figures, tables, layers, site.draft.inputs,
+        {name: as_raster(grid, values, within) for name, values in rasters.items()},
+    )  # fmt: skip
+
+
+def _fence(site: Site) -> Any:
+    fences = [body.solid for body in site.bodies if body.layer == "boundary"]
+    if not fences:
+        raise InputError(
+            f"{site.draft.file} has no boundary to search within. Add a boundary layer."
+        )
+    return shapely.union_all(fences)
+
+
+def _wish(site: Site, near: tuple[float, float] | None) -> Any:
+    if near is None:
+        return None
+    point = site.frame.from_lonlat(shapely.Point(near))
+    if not np.hypot(point.x, point.y) < 200e3:
+        raise InputError(
+            f"near is {near[0]:g} {near[1]:g}, far from the site. Give longitude, then latitude."
+        )
+    return point
+
+
+def _other_sources(
+    rest: Site, seed: int, samples: int | None, threads: int | None, notes: Notes
+) -> tuple[Array, float]:
+    """Their yearly hits on each body, and their worst load over limit on one that passes."""
+    if not rest.sources:
+        return np.zeros(len(rest.bodies)), 0.0
+    targets = assess_site(rest, seed, samples, threads, brief=True).targets
+    if failing := targets["target"][targets["verdict"] == "fail"].tolist():
+        notes.warn(
+            "siting",
+            f"Other sources fail these, wherever this one goes: {listed(failing)}. It is judged there by its own loads.",
+        )
+    yearly = targets["hit_frequency_upper"].fillna(0)
+    floor = targets["load_ratio"][targets["verdict"] == "pass"].to_numpy().max(initial=0)
+    return yearly.where(~(yearly > targets["hit_frequency_limit"]), 0).to_numpy(), floor
+
+
+def _surveyed(
+    question: Question, scene: Scene, workers: Workers, progress: Progress | None
+) -> Survey:
+    bodies = np.flatnonzero(scene.judged).tolist()
+    count = min(
+        len(bodies),
+        32 if workers.scheduler else (workers.threads or cores()) * (1 + len(bodies) // 200),
+    )
+    found = Survey.blank((*question.grid.x.shape, len(question.group.axes)))
+    for done, (_, part) in enumerate(
+        workers.run(survey, question, [bodies[at::count] for at in range(count)]), 1
+    ):
+        found.raise_to(..., *part)
+        if progress:
+            progress(done, count)
+    return found
+
+
+def _best_axes(found: Survey, inside: np.ndarray, floor: float) -> np.ndarray:
+    """Of those that pass, the least load over limit on the site; of equals, the fewest hits."""
+    passing = np.maximum(found.likely, np.float32(floor)).astype(float) + 1e-4 * found.hits
+    return (np.where(found.bound <= 1, passing, 2 + np.log1p(found.bound)) + 1e3 * ~inside).argmin(
+        axis=-1
+    )
+
+
+def _trials(
+    site: Site, question: Question, places: Iterator[Any], threads: int | None, notes: Notes
+) -> list[Trial]:
+    trials: list[Trial] = []
+    for place in islice(places, _TRIED):
+        trials.append(trial(site, question, place, threads))
+        notes += [note for note in trials[-1].notes if note not in notes]
+        if sum(each.passes for each in trials) == _RECOMMENDED:
+            break
+    if len(trials) > 1 and (failed := sum(not each.passes for each in trials)):
+        notes.warn(
+            "siting",
+            f"{failed} of {len(trials)} allowed places failed their full study. Run any place before you use it.",
+        )
+    return trials
+
+
+def _table(site: Site, trials: Sequence[Trial], wish: Any, style: str) -> pd.DataFrame:
+    rows = []
+    for number, each in enumerate(trials, 1):
+        point = shapely.Point(each.place[:2])
+        where, name = (
+            site.frame.to_lonlat(point),
+            f"place {number}" if each.passes else "nearest miss",
+        )
+        distance = np.nan if wish is None else point.distance(wish)
+        rows.append(
+            (
+                name,
+                (where.x + 180) % 360 - 180,
+                where.y,
+                each.place[2],
+                1 - each.load_ratio,
+                each.target,
+                each.reason,
+                distance,
+                style,
+                point,
+            )
+        )
+    return pd.DataFrame(rows, columns=[*_CANDIDATE_COLUMNS, "style", "geometry"])
+
+
+def _placements(site: Site, group: Group, candidates: pd.DataFrame) -> pd.DataFrame:
+    """Where each source of the group stands, for each candidate."""
+    rows = []
+    for name, axis, point in candidates[["id", "azimuth", "geometry"]].to_numpy():
+        for member in group.members:
+            by = group.offset(member, axis)
+            where = site.frame.to_lonlat(shapely.Point(point.x + by.real, point.y + by.imag))
+            rows.append(
+                (name, member.id, (where.x + 180) % 360 - 180, where.y, group.azimuth(member, axis))
+            )
+    return pd.DataFrame(rows, columns=["candidate", "source", "lon", "lat", "azimuth"])
+
+
+def _told(row: Any, units: Units) -> str:
+    away = f", {units.length(row.distance_m)} from your point" if row.distance_m >= 0 else ""
+    return f"lon {row.lon:.6f}, lat {row.lat:.6f}, axis {row.azimuth:g} degrees{away}"
+
+
+def _summary(
+    figures: dict[str, Any], layers: dict[str, pd.DataFrame], units: Units
+) -> Iterator[str]:
+    names, area, whole = (
+        listed(figures["sources"]),
+        figures["allowed_area_m2"],
+        figures["boundary_area_m2"],
+    )
+    if area:
+        yield f"{names} may go in {units(area, 'm2', 3)}, {100 * area / whole:.3g}% of the area inside the boundary."
+    elif len(layers["candidates"]):
+        yield f"On open ground {names} passes nowhere, but one place passes with the site's shields."
+    else:
+        yield f"There is no place inside the boundary where {names} meets every criterion."
+    for row in layers["candidates"].itertuples():
+        yield f"{row.id.capitalize()}: {_told(row, units)}; margin {row.margin:.0%}."
+    for row in layers["nearest_miss"].itertuples():
+        yield f"The nearest miss is at {_told(row, units)}. {row.target}: {row.reason}."
+    shares = [
+        f"{row.criterion}{f' at {row.target}' * bool(row.target)} ({row.area_m2 / whole:.0%})"
+        for row in layers["ruled_out"][:3].itertuples()
+    ]
+    yield from [f"Most is ruled out by {', '.join(shares)}."] * bool(shares)
+
+
+def _features(site: Site, layers: dict[str, pd.DataFrame]) -> Iterator[Feature]:
+    units = Units(site.settings.us_units)
+    yield from site_features(site, site_layers(site, {}), {}, {})
+    for row in layers["siting"].itertuples():
+        yield Feature(row.geometry, row.style, "Allowed", [("Best axis", f"{row.azimuth:g}°")])
+    for row in layers["ruled_out"].itertuples():
+        yield Feature(
+            row.geometry,
+            row.style,
+            "Ruled out",
+            [("Criterion", row.criterion), ("Target", row.target)],
+        )
+    for row in (*layers["candidates"].itertuples(), *layers["nearest_miss"].itertuples()):
+        facts = [
+            ("Place", _told(row, units)),
+            ("Margin", f"{row.margin:.0%}"),
+            ("Closest", f"{row.target}: {row.reason}"),
+        ]
+        yield Feature(row.geometry, row.style, row.id, facts, row.id, status=row.style)

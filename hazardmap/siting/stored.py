@@ -1,0 +1,91 @@
+"""The results of an earlier run, read back from its folder."""
+
+import json
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import shapely
+
+from hazardmap.errors import InputError
+from hazardmap.export.spreadsheet import unguarded
+from hazardmap.site.settings import FORMAT
+
+_NEEDED = {
+    "sources": ("source", "r_1psi_m", "fireball_diameter_m", "frequency"),
+    "exposure": (
+        "source",
+        "target",
+        "hit_probability",
+        "hit_probability_se",
+        "hit_probability_upper",
+        "debris_hit_probability",
+        "debris_hit_probability_upper",
+    ),
+    "targets": (
+        "target",
+        "layer",
+        "verdict",
+        "in_fireball",
+        "overpressure_kpa",
+        "thermal_dose_tdu",
+        "hit_frequency",
+    ),
+}
+_TEXT = ("source", "target", "layer", "verdict", "in_fireball")
+_DRAWN = ("zones", "tanks", "releases", "barriers", "buildings", "targets", "boundary")
+
+
+@dataclass(frozen=True)
+class Stored:
+    """`features` are by layer: their properties, and their shapes in longitude and latitude."""
+
+    record: dict[str, Any]
+    sources: pd.DataFrame
+    exposure: pd.DataFrame
+    targets: pd.DataFrame
+    features: dict[str, list[tuple[dict[str, Any], Any]]]
+
+
+def _table(path: Path, columns: tuple[str, ...]) -> pd.DataFrame:
+    table = pd.read_csv(
+        path, usecols=list(columns), dtype=str, keep_default_na=False, encoding="utf-8-sig"
+    )
+    return table.apply(
+        lambda c: (
+            c.map(unguarded).astype(object)
+            if c.name in _TEXT
+            else c.replace("", "nan").astype(float)
+        )
+    ).astype({name: float for name in columns if name not in _TEXT})
+
+
+def _features(path: Path) -> list[tuple[dict[str, Any], Any]]:
+    features = json.loads(path.read_bytes())["features"] if path.exists() else []
+    return [(each["properties"], shapely.geometry.shape(each["geometry"])) for each in features]
+
+
+def read_results(folder: Path) -> Stored:
+    path = folder / "study.json"
+    try:
+        record = json.loads(path.read_bytes())
+        if record["format"] > FORMAT:
+            raise InputError(
+                f"{path} is of format {record['format']}. Upgrade hazardmap to read it."
+            )
+        tables = [
+            _table(path := folder / f"{name}.csv", columns) for name, columns in _NEEDED.items()
+        ]
+        features = {
+            layer: _features(path := folder / "geojson" / f"{layer}.geojson") for layer in _DRAWN
+        }
+    except InputError:
+        raise
+    except OSError:
+        raise InputError(
+            f"{path} cannot be opened. Name a folder that `hazardmap run` wrote, with its CSV files."
+        ) from None
+    except (ValueError, LookupError, TypeError, AttributeError, shapely.errors.ShapelyError):
+        raise InputError(f"{path} is not as hazardmap wrote it. Run that site again.") from None
+    return Stored(record, tables[0], tables[1], tables[2], features)

@@ -1,0 +1,236 @@
+"""Every combination of the inputs that are in doubt, and what it does to each verdict."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from hazardmap.errors import InputError
+from hazardmap.export.layers import site_layers, zone_layer
+from hazardmap.export.phrases import Units, counted
+from hazardmap.export.record import site_record
+from hazardmap.export.studymap import site_features, site_page, zone_features
+from hazardmap.hazards.results import Progress
+from hazardmap.site import limits, varying
+from hazardmap.site.bodies import listed
+from hazardmap.site.model import Notes
+from hazardmap.site.site import Site, require_site
+from hazardmap.siting.answer import Answer
+from hazardmap.siting.cases import Case, Plan, fingerprint, recall, remember, run_case
+from hazardmap.siting.cluster import Workers
+
+_GREATEST = ["r_1psi_m", "fireball_diameter_m", "fragment_r99_m"]
+_SENSITIVITY = ["target", "input", "verdict_flips", "load_factor", "rank"]
+
+
+def sweep(
+    site: Site,
+    vary: Sequence[Mapping[str, Any]] | None = None,
+    *,
+    cache: str | PathLike[str] | None = None,
+    seed: int = 0,
+    samples: int | None = None,
+    threads: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+) -> Answer:
+    """Run every case of the site's `[[vary]]` tables, or of `vary`, which has the same form.
+
+    Finished cases are kept in the folder `cache`, and are not computed again.
+    """
+    require_site(site)
+    limits.check_counts(seed, samples, threads)
+    varied = varying.read_vary(site, vary)
+    if not varied:
+        raise InputError(
+            f"{site.draft.file} has no [[vary]] table. Add one, with id, column and values."
+        )
+    steps, values = zip(*varying.cases(varied), strict=True)
+    folder = None if cache is None else Path(cache)
+    cases, computed = _run_all(
+        (site, varied, seed, samples), values, folder, Workers(threads, scheduler), progress
+    )
+    names = [each.name for each in varied]
+    index = pd.RangeIndex(1, len(cases) + 1, name="case")
+    inputs = pd.DataFrame([[*map(str, row)] for row in values], index, names)
+    sources, targets, zones = (_stacked(cases, table) for table in ("sources", "targets", "zones"))
+    judged = targets[targets["verdict"] != ""]
+    failing = (
+        (judged["verdict"] == "fail").groupby(judged["case"]).sum().reindex(index, fill_value=0)
+    )
+    refused = pd.Series([case.get("refused", "") for case in cases], index)
+    table = inputs.join(sources.groupby("case")[_GREATEST].max().astype(float)).assign(
+        load_ratio=judged.groupby("case")["load_ratio"].max().astype(float),
+        failing=failing.where(refused == ""),
+        verdict=np.select(
+            [refused != "", failing > 0], ["refused", "fail"], "pass" if len(judged) else ""
+        ),
+        warnings=[
+            case.get("refused") or " | ".join(map(": ".join, case["warnings"])) for case in cases
+        ],
+    )
+    tables = {
+        "cases": table.reset_index(),
+        "case_sources": inputs.reset_index().merge(sources),
+        "case_targets": inputs.reset_index().merge(targets),
+        "sensitivity": _sensitivity(judged, pd.DataFrame(steps, index, names)),
+    }
+    figures = {"cases": len(cases), "computed": computed, "refused": int((refused != "").sum())}
+    return _answer(site, tables, _envelope(zones), figures, _notes(site, cases), seed, samples)
+
+
+def _run_all(
+    plan: Plan,
+    values: Sequence[Any],
+    folder: Path | None,
+    workers: Workers,
+    progress: Progress | None,
+) -> tuple[list[Case], int]:
+    """Every case, and how many had to be computed."""
+    site, varied, seed, samples = plan
+    keys, done, waiting = [], dict[str, Case](), {}
+    for row in values:
+        try:
+            key = fingerprint(varying.varied_site(site, varied, row), seed, samples)
+        except InputError as error:
+            key = " ".join(str(error).split())
+            done[key] = {"refused": key}
+        keys.append(key)
+        if key not in done and (known := recall(folder, key)):
+            done[key] = known
+        elif key not in done:
+            waiting[key] = row
+    if all("refused" in case for case in done.values()) and not waiting:
+        raise InputError(f"every case is impossible. The first: {keys[0]}")
+    order, copies = list(waiting), Counter(keys)
+    for at, case in workers.run(run_case, plan, list(waiting.values())):
+        remember(folder, order[at], case)
+        done[order[at]] = case
+        if progress:
+            progress(sum(copies[key] for key in done), len(keys))
+    return [done[key] for key in keys], len(waiting)
+
+
+def _stacked(cases: Sequence[Case], table: str) -> pd.DataFrame:
+    rows = [
+        {"case": number, **row}
+        for number, case in enumerate(cases, 1)
+        for row in case.get(table, ())
+    ]
+    return pd.DataFrame(rows, columns=None if rows else ["case", "target", "verdict", "load_ratio"])
+
+
+def _sensitivity(judged: pd.DataFrame, steps: pd.DataFrame) -> pd.DataFrame:
+    """Each input is run through its values with the others held, and that for every holding."""
+    table = judged[["case", "target"]].assign(
+        fails=judged["verdict"] == "fail",
+        load=np.log(np.maximum(judged["load_ratio"].astype(float), 1e-6)),
+    )
+    table, rows = table.join(steps, on="case"), []
+    for name in steps:
+        runs = table.groupby(["target", *steps.columns.drop(name)])[["fails", "load"]]
+        spans = (runs.max().astype(float) - runs.min().astype(float)).groupby("target").mean()
+        rows += [
+            (target, name, flips, np.exp(span), 0) for target, flips, span in spans.itertuples()
+        ]
+    found = pd.DataFrame(rows, columns=_SENSITIVITY).sort_values(
+        _SENSITIVITY[:1] + _SENSITIVITY[2:4], ascending=[True, False, False]
+    )
+    return found.assign(rank=found.groupby("target").cumcount() + 1).reset_index(drop=True)
+
+
+def _envelope(zones: pd.DataFrame) -> pd.DataFrame:
+    """Each zone as far as it reaches in any case. `case` is the one in which it reaches farthest."""
+    groups = zones.groupby(["source", "hazard", "label"], sort=False)
+    shapes = [
+        shapely.union_all(shapely.from_wkb(own.unique().tolist())) for _, own in groups["geometry"]
+    ]
+    return zones.loc[groups["radius_m"].idxmax()].assign(geometry=shapes).reset_index(drop=True)
+
+
+def _notes(site: Site, cases: Sequence[Case]) -> Notes:
+    notes = Notes(site.notes)
+    if refused := [str(number) for number, case in enumerate(cases, 1) if "refused" in case]:
+        notes.warn(
+            "sweep",
+            f"These cases are impossible, and are not in the envelope: {listed(refused)}. See cases.csv.",
+        )
+    for subject, text in dict.fromkeys(
+        tuple(told) for case in cases for told in case.get("warnings", ())
+    ):
+        notes.warn(subject, text)
+    return notes
+
+
+def _summary(
+    tables: dict[str, pd.DataFrame], remarks: Mapping[str, str], units: Units
+) -> Iterator[str]:
+    cases = tables["cases"]
+    verdicts = ", ".join(
+        f"{count} {name}" for name, count in cases["verdict"].value_counts().items() if name
+    )
+    yield f"{counted(len(cases), 'case')}: {verdicts or 'nothing has a verdict'}."
+    for name, radii in list(tables["case_sources"].groupby("source", sort=False)["r_1psi_m"])[:10]:
+        if radii.max() > radii.min():
+            yield f"1 psi from {name} reaches {units.length(radii.min())} to {units.length(radii.max())}."
+    yield from [
+        f"{len(remarks)} targets fail in at least one case: {listed(list(remarks))}."
+    ] * bool(remarks)
+
+
+def _answer(
+    site: Site,
+    tables: dict[str, pd.DataFrame],
+    envelope: pd.DataFrame,
+    figures: dict[str, Any],
+    notes: Notes,
+    seed: int,
+    samples: int | None,
+) -> Answer:
+    units, rows, told, remarks = Units(site.settings.us_units), {}, {}, {}
+    most = tables["sensitivity"].query("rank == 1").set_index("target")
+    for name, own in tables["case_targets"].query("verdict != ''").groupby("target", sort=False):
+        failing, moves = (
+            int((own["verdict"] == "fail").sum()),
+            most["input"][name] if most["load_factor"][name] > 1.001 else "nothing",
+        )
+        rows[name] = {
+            "verdict": "fail" if failing else "pass",
+            "failing_cases": failing,
+            "load_ratio": own["load_ratio"].max(),
+            "moved_most_by": moves,
+        }
+        remarks[name] = f"fails in {failing} of {len(own)} cases; moved most by {moves}"
+        told[name] = [
+            ("Sweep", remarks[name]),
+            ("Worst case", own["reason"][own["load_ratio"].idxmax()]),
+        ]
+    layers, zones = site_layers(site, rows), zone_layer(envelope)
+    failures = {name: remarks[name] for name, row in rows.items() if row["failing_cases"]}
+    features = [*zone_features(zones, units), *site_features(site, layers, told, remarks)]
+    near = zones["geometry"][zones["hazard"].isin(["overpressure", "fireball"])]
+    area = shapely.box(
+        *shapely.total_bounds([*near, *(record.geometry for record in site.draft.records)])
+    )
+    page = site_page(
+        site,
+        f"Envelope of all cases: {site.name}",
+        list(_summary(tables, failures, units)),
+        features,
+        area,
+        notes,
+    )
+    return Answer(
+        "sweep",
+        page,
+        site_record(site, seed, samples, notes),
+        figures,
+        tables,
+        {"envelope": zones},
+        site.draft.inputs,
+    )

@@ -1,0 +1,1 @@
+"""Published cases, their data, and the comparison."""

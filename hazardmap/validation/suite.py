@@ -1,0 +1,48 @@
+"""All the cases, and their table and plots."""
+
+import io
+from collections.abc import Sequence
+from dataclasses import asdict
+from pathlib import Path
+
+import pandas as pd
+
+from hazardmap.export.folder import publish
+from hazardmap.export.record import versions
+from hazardmap.export.spreadsheet import csv
+from hazardmap.site.settings import FORMAT
+from hazardmap.validation import accidents, fireballs, sh2ift
+from hazardmap.validation.case import Case
+
+
+def run_suite() -> list[Case]:
+    return [*sh2ift.cases(), *accidents.cases(), *fireballs.cases()]
+
+
+def _png(case: Case) -> bytes:
+    from matplotlib.figure import Figure
+
+    assert case.plot
+    figure, buffer = Figure((7.2, 4.8), layout="constrained"), io.BytesIO()
+    axes = figure.add_subplot()
+    case.plot(axes)
+    axes.grid(color="#e2e2e2")
+    roles = " and ".join(dict.fromkeys(check.role for check in case.checks))
+    axes.set_title(f"Data: {case.source}; used as {roles}", fontsize=9)
+    figure.suptitle(case.title)
+    figure.legend(loc="outside lower center", ncols=3, frameon=False, fontsize=9)
+    figure.savefig(buffer, format="png", dpi=110)
+    return buffer.getvalue()
+
+
+def write_suite(cases: Sequence[Case], folder: Path) -> Path:
+    table = pd.DataFrame(
+        [{"case": case.title, **asdict(check)} for case in cases for check in case.checks]
+    )
+    plots = [(f"{case.key}.png", _png(case)) for case in cases if case.plot]
+    record = {
+        "format": FORMAT,
+        "versions": versions(),
+        "remarks": {c.title: c.remark for c in cases},
+    }
+    return publish(folder, "validation.json", record, [("validation.csv", csv(table)), *plots])
