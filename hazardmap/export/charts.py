@@ -9,8 +9,9 @@ import pandas as pd
 from markupsafe import Markup, escape
 
 from hazardmap.export.palette import BLUE, GREEN, INK, ORANGE, PURPLE, RED, VERMILION
-from hazardmap.export.phrases import Units, figure
+from hazardmap.export.phrases import Units
 from hazardmap.hazards.profiles import SideView
+from hazardmap.site.numbers import figure
 from hazardmap.site.units import FOOT
 
 Curve = tuple[Any, Any]

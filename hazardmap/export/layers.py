@@ -48,7 +48,7 @@ def site_layers(site: Site, rows: Mapping[str, Mapping[str, Any]]) -> dict[str, 
             palette.body_style(record.layer, row.get("verdict", ""), row.get("dissent", "")),
         )
         if row["style"] not in palette.STYLES:
-            row["style"] = "unchanged"
+            row["style"] = "plain"
         row |= _carried(record, {*row, "geometry", "geom", "fid"})
         tables[record.layer].append(row | {"geometry": record.geometry})
     return {

@@ -3,7 +3,8 @@
 Hues are Okabe and Ito's. Each meaning also has its own darkness or dash, for greyscale.
 """
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -32,7 +33,7 @@ BLUE, VERMILION, ORANGE, GREEN, PURPLE, INK = (
     "#1a1a1a",
 )
 RED = "#b2182b"
-SECTOR_OPACITY = 0.55
+SECTOR_OPACITY = 0.42
 
 # Switches, each with its label and whether it starts on. The first lies lowest.
 GROUPS = {
@@ -48,11 +49,11 @@ GROUPS = {
     "site": ("Site", True),
 }
 _SECTORS = (
-    (0.0, "under 1 in 1,000", "#f6f4fa"),
-    (0.001, "1 in 1,000 to 1 in 200", "#e2dcef"),
-    (0.005, "1 in 200 to 1 in 50", "#c3b7de"),
-    (0.02, "1 in 50 to 1 in 20", "#9a86c4"),
-    (0.05, "over 1 in 20", "#6a4fa3"),
+    (0.0, "under 1 in 500", "#f6f4fa"),
+    (0.002, "1 in 500 to 1 in 100", "#e2dcef"),
+    (0.01, "1 in 100 to 1 in 25", "#c3b7de"),
+    (0.04, "1 in 25 to 1 in 10", "#9a86c4"),
+    (0.1, "over 1 in 10", "#6a4fa3"),
 )
 
 STYLES = {
@@ -60,13 +61,12 @@ STYLES = {
         f"sector_{rank}": Style("sectors", label, "#8677a8", 0.5, fill)
         for rank, (_, label, fill) in enumerate(_SECTORS)
     },
-    "ruled_overpressure": Style("cases", "ruled out by blast", BLUE, 0.5, BLUE, 0.35),
-    "ruled_heat": Style("cases", "ruled out by fireball or heat", ORANGE, 0.5, "#e69f00", 0.2),
-    "ruled_fragments": Style("cases", "ruled out by fragments", PURPLE, 0.5, PURPLE, 0.55),
-    "ruled_boundary": Style(
-        "cases", "part of the group is outside the boundary", INK, 0.5, INK, 0.2
-    ),
-    "allowed": Style("cases", "allowed", GREEN, 1, "#d2f5e3", 0.9),
+    "ruled_overpressure": Style("cases", "ruled out by blast", BLUE, 0, BLUE, 0.35),
+    "ruled_heat": Style("cases", "ruled out by fireball or heat", ORANGE, 0, "#e69f00", 0.3),
+    "ruled_fragments": Style("cases", "ruled out by fragments", PURPLE, 0, PURPLE, 0.5),
+    "ruled_boundary": Style("cases", "part of the group is outside the boundary", INK, 0, INK, 0.2),
+    "allowed": Style("cases", "allowed", GREEN, 0, "#d2f5e3"),
+    "axis": Style("cases", "best axis there", GREEN, 2),
     **{
         f"risk_{power}": Style(
             "risk", f"1e-{power} a year", INK, 3.5 - 0.6 * (power - 4), dash=dash
@@ -86,6 +86,7 @@ STYLES = {
     "fireball": Style("fireball", "fireball footprint", VERMILION, 1.5, VERMILION, 0.3, "8 3"),
     "boundary": Style("site", "boundary", INK, 1.2, dash="12 4 2 4"),
     "boundary_fail": Style("site", "boundary that fails", RED, 3.5, dash="12 4 2 4"),
+    "plain": Style("site", "building or target", "#666666", 1, "#eeeeee"),
     "unchanged": Style("site", "no change", "#666666", 1, "#eeeeee"),
     "pass": Style("site", "passes", GREEN, 1.5, "#ffffff"),
     "dissent": Style(
@@ -102,6 +103,17 @@ STYLES = {
     "candidate": Style("site", "place confirmed by a full study", "#ffffff", 2, GREEN, point=8),
     "near_miss": Style("site", "nearest miss", "#ffffff", 2, RED, point=8),
 }
+
+
+def styles_for(keys: Iterable[str], marker_kinds: Iterable[str] = ()) -> dict[str, Style]:
+    """In drawing order. Markers that are all of one kind are named for it."""
+    used, kinds = set(keys), set(marker_kinds)
+    named = (
+        {"marker": replace(STYLES["marker"], label=min(kinds))}
+        if len(kinds) == 1 and all(kinds)
+        else {}
+    )
+    return {key: style for key, style in (STYLES | named).items() if key in used}
 
 
 def sector_styles(sectors: pd.DataFrame) -> list[str]:

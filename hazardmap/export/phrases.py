@@ -11,6 +11,7 @@ from hazardmap.hazards.remedies import Remedy
 from hazardmap.site.account import values
 from hazardmap.site.bodies import listed
 from hazardmap.site.model import Record
+from hazardmap.site.numbers import figure
 from hazardmap.site.units import FOOT, POUND
 
 Rows = list[tuple[str, str]]
@@ -28,10 +29,6 @@ _CRITERIA = {"overpressure": "overpressure", "heat": "fireball and heat"}
 
 def known(value: Any) -> bool:
     return value is not None and value == value
-
-
-def figure(value: float, digits: int = 4) -> str:
-    return f"{value:,.0f}" if 10**digits <= abs(value) + 0.5 < 1e12 else f"{value:.{digits}g}"
 
 
 def odds(chance: float) -> str:

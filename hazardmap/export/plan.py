@@ -9,12 +9,13 @@ from markupsafe import Markup
 
 from hazardmap.export.charts import line, round_step, svg, text
 from hazardmap.export.layers import Layers, merged_zones
-from hazardmap.export.palette import GROUPS, INK, SECTOR_OPACITY, STYLES, Style
+from hazardmap.export.palette import GROUPS, INK, SECTOR_OPACITY, Style, styles_for
 from hazardmap.export.phrases import Units
 from hazardmap.site.columns import LAYERS
 from hazardmap.site.shapes import parts_of
 
 _WIDTH, _TALLEST, _MOST_LABELS = 680, 560, 45
+_HALO = 'font-weight="600" stroke="#fff" stroke-width="3" paint-order="stroke"'
 _LABELLED = ("fail", "tank", "release", "dissent", "pass", "barrier")
 
 
@@ -51,36 +52,26 @@ def _drawn(shape: Any, style: Style) -> str:
 
 
 def _labels(things: pd.DataFrame, height: float) -> list[str]:
-    page = shapely.box(0, 0, _WIDTH, height - 30)
-    taken = [
-        shapely.box(_WIDTH - 40, 0, _WIDTH, 50),
-        *(shape.buffer(5, 1) for shape in things["geometry"][:200] if not shape.length),
+    """By importance, each clear of the others and of any building but its own."""
+    page, shapes = shapely.box(0, 0, _WIDTH, height - 30), things["geometry"].to_numpy()
+    dots = shapes[(shapely.length(shapes) == 0) & (things["style"] != "marker")][:200]
+    taken = [shapely.box(_WIDTH - 40, 0, _WIDTH, 50), *shapely.buffer(dots, 5, 1)]
+    built = shapes[
+        things["style"].isin(_LABELLED) & (shapely.area(shapes) > 0) & (len(shapes) < 80)
     ]
     parts: list[str] = []
     for style in _LABELLED:
-        for name, shape in things.loc[things["style"] == style, ["id", "geometry"]].to_numpy()[
-            : _MOST_LABELS - len(parts)
-        ]:
+        named = things.loc[things["style"] == style, ["id", "geometry"]].to_numpy()
+        for name, shape in named[: _MOST_LABELS - len(parts)]:
             west, top, east, bottom = (shape if shape.area else shape.centroid).bounds
             x, y, half = (west + east) / 2, (top + bottom) / 2, 3.4 * len(name) + 2
-            places = [(x, y)] * (east - west > 2 * half) + [
-                (east + half + 6, y),
-                (x, top - 13),
-                (x, bottom + 13),
-                (west - half - 6, y),
-            ]
-            for cx, cy in places:
+            beside = (east + half + 7, y), (x, top - 13), (x, bottom + 13), (west - half - 7, y)
+            clear = [*taken, *built[~shapely.covers(built, shape)]]
+            for cx, cy in [*[(x, y)] * (east - west > 2 * half), *beside]:
                 box = shapely.box(cx - half, cy - 7, cx + half, cy + 7)
-                if page.contains(box) and not shapely.intersects(box, taken).any():
+                if page.contains(box) and not shapely.intersects(box, clear).any():
                     taken.append(box)
-                    parts.append(
-                        text(
-                            cx,
-                            cy + 4,
-                            name,
-                            more='font-weight="600" stroke="#fff" stroke-width="3" paint-order="stroke"',
-                        )
-                    )
+                    parts.append(text(cx, cy + 4, name, more=_HALO))
                     break
     return parts
 
@@ -109,7 +100,7 @@ def site_plan(layers: Layers, area: Any, units: Units) -> tuple[Markup, dict[str
     )
     small = (shown["style"] == "tank").to_numpy() & (shapely.length(on_page) < 30)
     shown["geometry"] = np.where(small, shapely.centroid(on_page), shapely.simplify(on_page, 0.15))
-    used = {key: STYLES[key] for key in STYLES if key in set(shown["style"])}
+    used = styles_for(shown["style"], layers["markers"].get("kind", ()))
     drawn = {
         key: "".join(_drawn(shape, style) for shape in shown["geometry"][shown["style"] == key])
         for key, style in used.items()

@@ -81,6 +81,8 @@ def _symbol(parent: Element, name: str, style: Style, dimension: int, dotted: bo
         return
     if dimension == 2 and style.fill:
         _symbol_layer(symbol, "SimpleFill", {"color": fill, "outline_style": "no"})
+    if not style.weight:
+        return
     dash = ";".join(f"{float(length) * _MM:.2f}" for length in style.dash.split())
     _symbol_layer(
         symbol,

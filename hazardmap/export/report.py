@@ -125,7 +125,11 @@ def _shielding(results: Results) -> list[dict[str, Any]]:
             "target": lambda names: ", ".join(names[:6]),
         }
     )
-    return rows.nlargest(_SHIELD_ROWS, "share_stopped").reset_index().to_dict("records")
+    return (
+        rows.sort_values("share_stopped", ascending=False)[:_SHIELD_ROWS]
+        .reset_index()
+        .to_dict("records")
+    )
 
 
 def report_html(results: Results, layers: Layers) -> bytes:

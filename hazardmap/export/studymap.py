@@ -93,6 +93,7 @@ def site_page(
         settings.tiles,
         site.draft.backdrop,
         chart,
+        [record.get("kind", "") for record in site.draft.records if record.layer == "markers"],
     )
 
 

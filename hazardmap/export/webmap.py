@@ -57,6 +57,7 @@ class Page:
     tiles: str | None = None
     backdrop: Backdrop | None = None
     chart: str = ""
+    marker_kinds: Sequence[str] = ()
 
 
 class _Verbatim(Element):
@@ -141,7 +142,7 @@ def _data(page: Page) -> dict[str, Any]:
             features, _paths((f.geometry for f in features), page.frame), strict=True
         )
     ]
-    used = {key: palette.STYLES[key] for key in dict.fromkeys(f.style for f in features)}
+    used = palette.styles_for((f.style for f in features), page.marker_kinds)
     image = page.backdrop and [base64.b64encode(page.backdrop.png).decode(), page.backdrop.bounds]
     return {
         "title": page.title,

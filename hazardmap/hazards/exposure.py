@@ -9,7 +9,7 @@ import shapely
 from hazardmap.hazards import tracing, zones
 from hazardmap.hazards.criteria import Limits
 from hazardmap.hazards.effects import Effects, Throws, effects, model_notes
-from hazardmap.hazards.loads import Loads, blast_radius, dose_radius
+from hazardmap.hazards.loads import Loads, blast_at, blast_radius, dose_radius
 from hazardmap.hazards.scene import Indices, Scene, View, widened
 from hazardmap.hazards.sectors import sectors
 from hazardmap.hazards.strikes import LEAST_UPPER, strikes
@@ -95,10 +95,8 @@ def _load_columns(loads: Loads, found: Effects) -> dict[str, Any]:
     pressure, (flux, dose) = loads.blast(blast), loads.heat(found.fireball)
     burning = np.full(len(distance), float(source.layer == "releases"))
     if blast.chemical:
-        angle = loads.bearing - np.radians(source.azimuth or 0.0)
-        burning = np.clip(
-            blast.chemical(distance, angle) / blast.overpressure(distance, angle), 0, 1
-        )
+        nearest = blast_at(source, blast, distance, loads.bearing)
+        burning = np.clip(blast.chemical(distance, loads.bearing) / nearest, 0, 1)
     route = np.zeros(len(distance))
     if source.geometry.length:
         radius = blast_radius(blast, PSI)

@@ -131,7 +131,10 @@ class Thrower:
         speed, drag = np.sqrt(in_vacuum[best] * GRAVITY), pieces.drag[best]
         lifts = pieces.lift[best] * np.array([[0.0], [0.5], [1.0]] if pieces.lift.any() else 0.0)
         # The margin is for shapes a little better than any in the specimen.
-        return float(1.1 * best_throw(speed, drag, lifts, height)[0].max() + pieces.size.max() / 2)
+        margin = 1.4 if pieces.lift.any() else 1.1
+        return float(
+            margin * best_throw(speed, drag, lifts, height)[0].max() + pieces.size.max() / 2
+        )
 
     def flight(self, number: int, bursts: int) -> Flight:
         key = hashlib.sha256(f"{self.model == DEBRIS}:{self.source.id}".encode()).digest()

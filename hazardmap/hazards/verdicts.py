@@ -9,6 +9,7 @@ import pandas as pd
 from hazardmap.hazards.exposure import Exposed, Job
 from hazardmap.hazards.tables import death, either
 from hazardmap.physics.constants import Array
+from hazardmap.site.numbers import figure
 
 CRITERIA = ("overpressure", "fireball", "thermal_dose", "hit_probability", "hit_frequency")
 
@@ -126,9 +127,9 @@ def _reason(loads: Array, allowed: Array, causes: Sequence[str], partial: bool) 
     def told(index: int, verb: str) -> str:
         load, limit, source = loads[index], allowed[index], causes[index]
         return (
-            f"overpressure {load:.4g} kPa from {source} {verb} {limit:.4g} kPa",
+            f"overpressure {figure(load)} kPa from {source} {verb} {limit:.4g} kPa",
             f"inside the fireball of {source}",
-            f"thermal dose {load:.4g} TDU from {source} {verb} {limit:.4g} TDU",
+            f"thermal dose {figure(load)} TDU from {source} {verb} {limit:.4g} TDU",
             f"fragment hit probability up to {load:.2g} per burst of {source} {verb} {limit:.2g}",
             f"fragment hit frequency up to {load:.2g} a year, most from {source}, {verb} {limit:.2g}",
         )[index]

@@ -11,7 +11,7 @@ from hazardmap.hazards.loads import blast_radius, dose_radius
 from hazardmap.hazards.scatter import Scatter
 from hazardmap.hazards.scene import TURN, widened
 from hazardmap.physics.blast import Blast, outermost_crossing
-from hazardmap.physics.constants import HAZARDOUS_DENSITY, PERSON_HEIGHT, PSI, Array
+from hazardmap.physics.constants import HAZARDOUS_DENSITY, PERSON_AREA, PERSON_HEIGHT, PSI, Array
 from hazardmap.physics.fireball import Fireball
 from hazardmap.site.model import Source
 from hazardmap.site.settings import Settings
@@ -82,12 +82,18 @@ def fire_zones(source: Source, fireball: Fireball, settings: Settings) -> Iterat
 
 
 def hazardous_radii(main: Scatter, debris: Scatter | None) -> Array:
-    """By bearing, where hazardous pieces of both classes thin to one per 55.7 m2."""
-    finer = min(filter(None, (main, debris)), key=lambda scatter: scatter.rings[-1])
+    """By bearing, where hazardous pieces of both classes thin to one per 55.7 m2.
+
+    That is on the ground, or over the area of a person whom they fly through, whichever is farther.
+    """
+    classes = [scatter for scatter in (main, debris) if scatter]
+    finer = min(classes, key=lambda scatter: scatter.rings[-1])
     radii = []
     for grid in filter(None, (main, debris and finer)):
         bearings = np.arange(len(grid.polar(grid.landed)))[:, None] * math.radians(2)
-        density = sum(s.at(s.hazardous, grid.radii, bearings) for s in filter(None, (main, debris)))
+        landed = sum(s.at(s.hazardous, grid.radii, bearings) for s in classes)
+        passing = sum(s.at(s.person, grid.radii, bearings) for s in classes) / PERSON_AREA
+        density = np.maximum(landed, passing)
         radii.append(grid.outline(density, HAZARDOUS_DENSITY))
     return np.max(radii, axis=0)
 

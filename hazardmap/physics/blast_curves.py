@@ -109,7 +109,7 @@ def starting_shock(pressure_ratio: float, sound_speed_ratio: float, gamma: float
 
     The ratios are of the stored gas to the air, and `gamma` is that of the stored gas.
 
-    >>> round(starting_shock(34.3e6 / 101325, 1591 / 347.2), 1)
+    >>> round(starting_shock(34.3e6 / 101325, 1591 / 343), 1)
     51.0
     """
     low, high = 0.0, pressure_ratio - 1

@@ -15,9 +15,9 @@ TNT_ENERGY = 4.68e6  # J/kg
 HYDROGEN_HEAT = 119.93e6  # J/kg, lower heating value
 HAZARDOUS_ENERGY = 79.0  # J; a piece with this much is hazardous to a person
 HAZARDOUS_DENSITY = 1 / 55.7  # pieces per m2; the usual limit
-PERSON_HEIGHT = 1.7  # m
+PERSON_HEIGHT, PERSON_AREA = 1.7, 0.58  # m and m2
 # A standing cylinder of 0.58 m2 in plan presents at least that area from every direction.
-PERSON_RADIUS = math.sqrt(0.58 / math.pi)
+PERSON_RADIUS = math.sqrt(PERSON_AREA / math.pi)
 
 
 @dataclass(frozen=True)

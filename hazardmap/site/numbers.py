@@ -76,3 +76,7 @@ def split_number(text: str, marks: Marks) -> tuple[float, str]:
     scale = (exponent or power or "0").replace("−", "-")
     value = float(f"{''.join(groups) or 0}.{re.sub('[^0-9]', '', part)}0e{scale}")
     return (value if sign in ("", "+") else -value), rest.strip()
+
+
+def figure(value: float, digits: int = 4) -> str:
+    return f"{value:,.0f}" if 10**digits <= abs(value) + 0.5 < 1e12 else f"{value:.{digits}g}"

@@ -95,7 +95,7 @@ def _footprint(geometry: Geometry) -> tuple[float, float, float]:
     # An axis has two names. The switch between them is kept off the round bearings that layouts
     # use, where a millimetre's rounding would flip it and reshuffle the draws.
     axis = (math.degrees(math.atan2(*long)) + 3.3) % 180 - 3.3
-    return math.hypot(*short), math.hypot(*long), axis % 360
+    return math.hypot(*short), math.hypot(*long), round(axis, 6) % 360
 
 
 def _size(record: Record, volume: float, notes: Notes) -> tuple[str, float, float, float | None]:

@@ -10,10 +10,11 @@ import shapely
 
 from hazardmap.hazards.fields import Grid
 from hazardmap.hazards.results import assess_site
-from hazardmap.physics.constants import Array
+from hazardmap.physics.constants import PSI, Array
+from hazardmap.physics.sources import Vessel
 from hazardmap.site.model import Note
 from hazardmap.site.site import Site
-from hazardmap.siting.survey import Question
+from hazardmap.siting.survey import Member, Question
 
 Place = tuple[float, float, float]  # east, north and axis
 _CLEAR = 3.0  # m, between a recommended source and anything that stands on the site
@@ -54,38 +55,41 @@ def trial(site: Site, question: Question, place: Place, threads: int | None) -> 
     return Trial(place, float(ratios.max()), worst["target"], reason, notes)
 
 
+def _preferred(question: Question, whole: Any, roomy: bool) -> Iterator[Any]:
+    """No criterion keeps a source off other tanks or the fence, but an engineer would.
+
+    So first comes the part where its 1 psi zone and fireball stay clear of both, if `roomy`.
+    """
+    group, site = question.group, question.site
+    members = [Member(source, question) for source in group.members]
+    shells = [each.origin.shell for each in group.members if isinstance(each.origin, Vessel)]
+    spread = max(abs(member.offsets[0]) for member in members)
+    clear = spread + _CLEAR + max((shell.length / 2 for shell in shells), default=0)
+    standing = [b.solid.buffer(b.radius + clear, 4) for b in site.bodies if b.layer != "boundary"]
+    free = whole - shapely.union_all(standing)
+    if roomy:
+        reach = spread + max(max(m.radius(PSI), m.ball.diameter / 2) for m in members)
+        fences = [body.outline for body in site.bodies if body.layer == "boundary"]
+        yield free - shapely.union_all(
+            shapely.buffer([*fences, *(s.geometry for s in site.sources)], reach, quad_segs=4)
+        )
+    yield free
+
+
 def proposals(
     question: Question, grid: Grid, allowed: pd.DataFrame, ratio: Array, near: Any | None
 ) -> Iterator[Place]:
     """Well apart, and best first: the nearest to `near`, or else those with the most margin."""
-    group, shapes = question.group, allowed["geometry"].to_numpy()
-    size = max(
-        abs(group.offset(m, 0)) + (m.origin.shell.length / 2 if m.layer == "tanks" else 0)
-        for m in group.members
-    )  # type: ignore[union-attr]
-    standing = [
-        body.solid.buffer(body.radius + size + _CLEAR, 4)
-        for body in question.site.bodies
-        if body.layer != "boundary"
-    ]
+    shapes = allowed["geometry"].to_numpy()
     whole = shapely.union_all(shapes).buffer(-0.05)
-    fences = [
-        body.outline.buffer(size + _CLEAR, 2)
-        for body in question.site.bodies
-        if body.layer == "boundary"
-    ]
-    # A place on another tank or against the fence is of no use, unless there is no other.
-    free = whole - shapely.union_all(standing + fences * (near is None))
-    free, apart = (
-        whole if free.is_empty else free,
-        max(whole.area**0.5 / (10 if near else 3), question.cell),
-    )
+    free = next((area for area in _preferred(question, whole, near is None) if area.area), whole)
+    apart = max(free.area**0.5 / (10 if near else 3), question.cell)
     while not free.is_empty:
         shapely.prepare(free)
         if near is not None:
             point = shapely.Point(shapely.shortest_line(free, near).coords[0])
         elif (inside := shapely.contains_xy(free, grid.x, grid.y)).any():
-            # Of places with the same margin, the one farthest from the edge is the safest.
+            # Of places with the same margin, take the middle one.
             tied = inside & (ratio <= ratio[inside].min() * 1.001)
             x, y = grid.x[tied], grid.y[tied]
             middle = np.hypot(x - x.mean(), y - y.mean()).argmin()

@@ -9,11 +9,12 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from hazardmap.export.phrases import Rows, figure, known
+from hazardmap.export.phrases import Rows, known
 from hazardmap.export.record import versions
 from hazardmap.export.webmap import Feature, Page
 from hazardmap.site.bodies import listed
 from hazardmap.site.frame import frame_at
+from hazardmap.site.numbers import figure
 from hazardmap.site.settings import FORMAT
 from hazardmap.siting.answer import Answer
 from hazardmap.siting.stored import Stored, read_results

@@ -96,3 +96,12 @@ def ruled_out(
     table = pd.DataFrame(rows, columns=["criterion", "target", "style", "geometry"])
     table.insert(2, "area_m2", shapely.area(table["geometry"].to_numpy()))
     return table[table["area_m2"] > 1].sort_values("area_m2", ascending=False, ignore_index=True)
+
+
+def axis_marks(area: Any, azimuth: float, spacing: float) -> Any:
+    """Short lines along the axis, at the points of one lattice that fall in `area`."""
+    west, south, east, north = np.floor(np.array(area.bounds) / spacing)
+    x, y = spacing * np.mgrid[west : east + 1, south : north + 1].reshape(2, -1)
+    middles = np.column_stack([x, y])[shapely.contains_xy(area, x, y)]
+    half = 0.3 * spacing * np.array([np.sin(np.radians(azimuth)), np.cos(np.radians(azimuth))])
+    return shapely.MultiLineString([(middle - half, middle + half) for middle in middles])

@@ -122,7 +122,7 @@ def find_places(
         site,
         f"Siting {listed(group.ids)}: {site.name}",
         summary,
-        _features(site, layers),
+        _features(site, layers, group.turns),
         fence.envelope,
         notes,
     )
@@ -281,11 +281,17 @@ def _summary(
     yield from [f"Most is ruled out by {', '.join(shares)}."] * bool(shares)
 
 
-def _features(site: Site, layers: dict[str, pd.DataFrame]) -> Iterator[Feature]:
+def _features(site: Site, layers: dict[str, pd.DataFrame], turns: bool) -> Iterator[Feature]:
     units = Units(site.settings.us_units)
+    spacing = _fence(site).length / 100
     yield from site_features(site, site_layers(site, {}), {}, {})
     for row in layers["siting"].itertuples():
-        yield Feature(row.geometry, row.style, "Allowed", [("Best axis", f"{row.azimuth:g}°")])
+        yield Feature(
+            row.geometry, row.style, "Allowed", [("Best axis", f"{row.azimuth:g}°")] * turns
+        )
+        yield from [
+            Feature(regions.axis_marks(row.geometry, row.azimuth, spacing), "axis", "")
+        ] * turns
     for row in layers["ruled_out"].itertuples():
         yield Feature(
             row.geometry,

@@ -42,7 +42,8 @@ function isShown(feature) {
 function layersOf(feature) {
   const { style } = feature;
   const options = {
-    renderer: canvases[renderers[style.group]], interactive: false, color: style.stroke, weight: style.weight,
+    renderer: canvases[renderers[style.group]], interactive: false, smoothFactor: 0.2, color: style.stroke, weight: style.weight,
+    stroke: style.weight > 0,
     dashArray: style.dash || null, lineCap: "butt", fill: Boolean(style.fill), fillColor: style.fill, fillOpacity: style.opacity,
   };
   const dot = (place) => L.circleMarker(place, { ...options, radius: style.point, dashArray: null });

@@ -27,14 +27,18 @@ function placeLabels() {
   const view = map.getBounds(), size = map.getSize();
   const visible = labelled.filter((f) => isShown(f) && f.bounds.intersects(view)).slice(0, 400);
   const taken = [L.bounds([0, 0], [56, 130]), L.bounds([size.x - 56, 0], [size.x, 70]), L.bounds([0, size.y - 50], [130, size.y])];
-  for (const f of visible.filter((each) => each.parts[0].dimension === 0)) {
+  for (const f of visible.filter((each) => each.parts[0].dimension === 0 && each.key !== "marker")) {
     const at = map.latLngToContainerPoint(f.bounds.getCenter()), r = f.style.point;
     taken.push(L.bounds(at.subtract([r, r]), at.add([r, r])));
   }
+  // A label over the wrong building would name it, so few enough buildings are kept clear too.
+  const built = visible.filter((f) => f.style.group === "site" && f.parts[0].dimension === 2 && visible.length < 80).map((f) => (
+    [f, L.bounds(map.latLngToContainerPoint(f.bounds.getNorthWest()), map.latLngToContainerPoint(f.bounds.getSouthEast()))]));
   for (const feature of visible) {
     const text = (feature.key === "fail" ? "✕ " : "") + feature.label, width = ruler.measureText(text).width + 6;
     const box = labelPlaces(feature, width).map((corner) => L.bounds(corner, corner.add([width, 16]))).find((each) => (
-      L.bounds([0, 0], size).contains(each) && !taken.some((other) => other.overlaps(each))));
+      L.bounds([0, 0], size).contains(each) && !taken.some((other) => other.overlaps(each))
+      && !built.some(([f, other]) => other.overlaps(each) && !f.bounds.contains(feature.bounds))));
     if (!box) continue;
     taken.push(box);
     const label = labelLayer.appendChild(element("span", `label ${feature.style.group === "site" ? feature.key : "zone"}`, text));

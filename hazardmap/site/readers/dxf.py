@@ -77,6 +77,11 @@ def read_dxf(path: Path, request: Request) -> Sheet:
             document = ezdxf.readfile(path, encoding=request.encoding)
         except (ezdxf.DXFError, OSError):
             document = ezdxf.recover.readfile(path)[0]
+            if b"EOF" not in path.read_bytes()[-200:]:
+                raise InputError("it is cut off before its end. Save or copy it again.") from None
+            request.notes.warn(
+                request.file, "It is damaged, and was mended. Check that nothing is missing."
+            )
         drawn = list(_walk(document.modelspace(), None, Counter(), 0))
         matrix, crs = _geodata(document.modelspace().get_geodata(), request)
     except InputError:

@@ -39,7 +39,8 @@ def read_csv(path: Path, request: Request) -> Sheet:
         reader = csv.reader(
             io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True
         )
-        return [(reader.line_num, row) for row in islice(filter(None, reader), most)]
+        filled = (row for row in reader if "".join(row).strip())
+        return [(reader.line_num, row) for row in islice(filled, most)]
 
     try:
         delimiter = (
@@ -52,7 +53,7 @@ def read_csv(path: Path, request: Request) -> Sheet:
                 ),
             )
         )
-        found = lines(delimiter, 2 * limits.FEATURES)
+        found = lines(delimiter, 2 * limits.FEATURES + _TITLE_ROWS)
     except (csv.Error, ValueError) as error:
         raise InputError(f"it is not a table: {error}. Save it again as CSV.") from None
     for number, row in found:

@@ -1,0 +1,68 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from plant import exposure, study, tank, thing
+from pytest import approx
+from shapely import LineString, Point
+
+from hazardmap import physics
+from hazardmap.physics.catalogue import fitting
+from hazardmap.physics.constants import Air
+from hazardmap.physics.sources import Cloud
+
+BALL = [thing("T", Point(0, 0), mass=1000, fuel="propane", fireball="ccps", tnt_yield=0.001)]
+
+
+def test_flux_and_dose_by_hand():
+    """1 t on CCPS: 58 m across for 4.5 s, its centre 43.5 m up, radiating 40%."""
+    row = exposure(releases=BALL, targets=[thing("P", Point(100, 0), height=0)]).loc["P"]
+    power, path = 0.4 * 1000 * 46.35e3 / (np.pi * 58**2 * 4.5), np.hypot(100, 43.5)
+    flux = power * (29 / path) ** 2 * physics.transmissivity(path - 29)
+    assert row["heat_flux_kw_m2"] == approx(flux)
+    assert row["thermal_dose_tdu"] == approx(flux ** (4 / 3) * 4.5)
+
+
+@pytest.mark.parametrize(("height", "share"), [(1.0, 1.0), (2.175 + 1.7 * 0.95, 0.5), (30.0, 0.0)])
+def test_a_wall_hides_what_lies_below_its_top(height, share):
+    """The middle case has its top on the line from the eye to the ball's centre."""
+    layout = {"releases": BALL, "targets": [thing("P", Point(100, 0))]}
+    wall = thing("W", LineString([(95, -50), (95, 50)]), height=height)
+    bare, shaded = (
+        exposure(**layout, barriers=walls)["heat_flux_kw_m2"]["P"] for walls in ([], [wall])
+    )
+    assert shaded / bare == approx(share, abs=0.01)
+
+
+def test_dose_zones_lie_outside_the_flame_and_on_their_threshold():
+    zones = study(releases=BALL, zones={"thermal_dose": [240, 1e6]}).zones
+    radii = zones.query("hazard == 'thermal_dose'").set_index("threshold")["radius_m"]
+    assert radii[1e6] == approx(29)
+    found = exposure(releases=BALL, targets=[thing("P", Point(radii[240], 0))])
+    assert found["thermal_dose_tdu"]["P"] == approx(240, rel=0.002)
+
+
+def test_an_inert_fluid_has_no_fireball_and_an_odd_fuel_a_warning():
+    found = study(
+        samples=50,
+        tanks=[tank("N", fluid="nitrogen"), tank("A", 50, fluid="CO")],
+        targets=[thing("P", Point(0, 0))],
+    )
+    assert found.sources["fireball_diameter_m"][0] == 0
+    assert not found.exposure.query("source == 'N'")["in_fireball"].any()
+    assert "made for hydrocarbons" in found.sources["warnings"][1]
+
+
+@given(
+    st.floats(1e-3, 1e7), st.sampled_from([(119.93e6, 1.0), (46e6, 0.0), (14e6, 0.06), (1e6, 0.0)])
+)
+def test_no_flame_radiates_more_than_its_fuel_holds(mass, fuel):
+    cloud = Cloud("fuel", mass, *fuel, Air())
+    for model in fitting("fireball", cloud)[:-1]:
+        assert 0 < max(f.radiated for f in model.function(cloud).flames) <= mass * fuel[0] * 1.0001
+
+
+@given(st.floats(0, 1e5), st.floats(200, 330), st.floats(0, 1))
+def test_transmissivity_is_a_share_that_falls_with_distance(path, temperature, humidity):
+    near, far = physics.transmissivity([path, 2 * path], temperature, humidity)
+    assert 0 < far <= near <= 1

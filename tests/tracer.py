@@ -1,0 +1,50 @@
+"""A plain tracer that counts hits by small time steps. It shares no code with the product."""
+
+import numpy as np
+import shapely
+
+GRAVITY, AIR = 9.80665, 101_325 / (287.05 * 288.15)
+STEP = 0.004
+
+
+def hits(pieces, start_height, solids, walls, bursts, seed):
+    """The share of bursts in which any piece enters each solid.
+
+    `solids` are (polygon, height, shields), and `walls` are (x0, y0, x1, y1, height).
+    """
+    rng, struck = np.random.default_rng(seed), np.zeros((len(solids), bursts), bool)
+    for spec in pieces:
+        speed, up, bearing = (
+            rng.uniform(*spec[key], bursts) for key in ("speed", "elevation", "azimuth")
+        )
+        up, bearing = np.radians(up), np.radians(bearing)
+        v = speed * np.array(
+            [np.cos(up) * np.sin(bearing), np.cos(up) * np.cos(bearing), np.sin(up)]
+        )
+        at, burst = np.tile([[0.0], [0.0], [start_height]], bursts), np.arange(bursts)
+        drag = AIR * spec["drag_area"] / (2 * spec["mass"])
+        while len(burst):
+            half = v + STEP / 2 * _pull(v, drag)
+            new, v = at + STEP * half, v + STEP * _pull(half, drag)
+            flying = np.ones(len(burst), bool)
+            for wall in walls:
+                flying &= ~_meets(at, new, *wall)
+            for row, (shape, height, shields) in enumerate(solids):
+                low = np.flatnonzero(flying & (new[2] <= height))
+                inside = low[shapely.contains_xy(shape, new[0, low], new[1, low])]
+                struck[row, burst[inside]] = True
+                flying[inside] &= not shields
+            flying &= new[2] > 0
+            at, v, burst = new[:, flying], v[:, flying], burst[flying]
+    return struck.mean(axis=1)
+
+
+def _pull(v, drag):
+    return -drag * np.sqrt((v * v).sum(axis=0)) * v - [[0], [0], [GRAVITY]]
+
+
+def _meets(at, new, x0, y0, x1, y1, height):
+    dx, dy = x1 - x0, y1 - y0
+    before, after = ((p[0] - x0) * dy - (p[1] - y0) * dx for p in (at, new))
+    along = ((new[0] - x0) * dx + (new[1] - y0) * dy) / (dx * dx + dy * dy)
+    return (before * after <= 0) & (along >= 0) & (along <= 1) & (new[2] <= height)
