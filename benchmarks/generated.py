@@ -14,7 +14,7 @@ def _write(
     folder: Path, tanks: list[str], shapes: np.ndarray, heights: np.ndarray, side: float
 ) -> Path:
     folder.mkdir(parents=True)
-    shields = [f"0.3 m,concrete" if row % 10 == 0 else "," for row in range(len(shapes))]
+    shields = ["0.3 m,concrete" if row % 10 == 0 else "," for row in range(len(shapes))]
     rows = [
         f'B{row},{heights[row]:.1f},{shields[row]},"{shapely.to_wkt(shape, 2)}"'
         for row, shape in enumerate(shapes)

@@ -16,6 +16,7 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from types import SimpleNamespace
 from typing import Any
 
 import geopandas
@@ -196,7 +197,18 @@ def overpressure(folder: Path) -> Rows:
             for name, t in times.items()
         )
         return
-    theirs = _hyram_time(TNT_method, radii)
+    cloud = SimpleNamespace(
+        ambient=SimpleNamespace(P=101_325.0),
+        fluid=SimpleNamespace(species="H2"),
+        m_flammable=lambda *_: 3.9,
+    )
+    method = TNT_method(cloud, 1.0, origin_at_orifice=True)
+    theirs = least_time(
+        lambda: method.calc_unscaled_overpressure(
+            method.get_scaled_overpressure(method.calc_scaled_distance(radii))
+        ),
+        7,
+    )
     yield "a million points, HyRAM+ [ms]", 1e3 * theirs, ""
     yield from ((f"  {name} [x HyRAM+]", t / theirs, "1 or less") for name, t in times.items())
 

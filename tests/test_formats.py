@@ -55,7 +55,23 @@ def buildings(loaded):
 
 
 @pytest.mark.parametrize(
-    "suffix", "geojson gpkg shp shp.zip fgb gdb gdb.zip kml kmz dxf osm csv tsv xlsx".split()
+    "suffix",
+    [
+        "geojson",
+        "gpkg",
+        "shp",
+        "shp.zip",
+        "fgb",
+        "gdb",
+        "gdb.zip",
+        "kml",
+        "kmz",
+        "dxf",
+        "osm",
+        "csv",
+        "tsv",
+        "xlsx",
+    ],
 )
 def test_every_format_gives_the_same_exposure(suffix, tmp_path, clean):
     with warnings.catch_warnings(action="ignore"):
@@ -249,7 +265,10 @@ def test_closed_formats_say_what_to_save_as(name, mend, load, tmp_path):
         load(f'targets = "{name}"')
 
 
-@pytest.mark.parametrize("suffix", "geojson gpkg shp shp.zip fgb kml kmz dxf osm csv xlsx".split())
+@pytest.mark.parametrize(
+    "suffix",
+    ["geojson", "gpkg", "shp", "shp.zip", "fgb", "kml", "kmz", "dxf", "osm", "csv", "xlsx"],
+)
 def test_a_damaged_file_is_refused_by_name(suffix, load, tmp_path):
     path = tmp_path / f"b.{suffix}"
     write_layer(frame(LAYERS["buildings"]), path)

@@ -1,5 +1,7 @@
 """The commands: parse, call, print."""
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -20,6 +22,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     options = parser().parse_args(arguments)
     # The matrices here are small, so threads in BLAS would only fight with our own.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Most objects are the libraries' own and live to the end, so collecting them only costs time.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
     try:
         status = getattr(import_module(f"hazardmap.cli.{options.module}"), options.command)(options)
         sys.stdout.flush()

@@ -1,6 +1,7 @@
 """Google Earth: a folder for each layer, in the palette's colours."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any
 from xml.sax.saxutils import escape
 
@@ -15,6 +16,7 @@ from hazardmap.site.frame import Frame
 from hazardmap.site.shapes import parts_of
 
 
+@lru_cache(maxsize=4096, typed=True)
 def _text(value: object) -> str:
     return (
         f"{value:.5g}"
@@ -62,6 +64,12 @@ def _geometry(shape: Any) -> str:
     return found[0] if len(found) == 1 else f"<MultiGeometry>{''.join(found)}</MultiGeometry>"
 
 
+def _cell(value: Any) -> Any:
+    if type(value) is str or (type(value) is float and value == value):
+        return value
+    return "" if plain(value) is None else str(plain(value))
+
+
 def _placemark(layer: str, row: dict[str, Any], shape: Any) -> str:
     if layer == "sectors":
         name = f"{row['source']} {row['azimuth_from']:.0f}°, to {row['r_outer_m']:g} m"
@@ -69,9 +77,9 @@ def _placemark(layer: str, row: dict[str, Any], shape: Any) -> str:
         name = row["id"] if "id" in row else f"{row.get('source', '')} {row['label']}".strip()
     shown = GROUPS[STYLES[row["style"]].group][1] and row["style"] != "sector_0"
     data = "".join(
-        f'<Data name="{_text(key)}"><value>{_text(value)}</value></Data>'
+        f'<Data name="{_text(key)}"><value>{_text(cell)}</value></Data>'
         for key, value in row.items()
-        if plain(value) not in (None, "")
+        if (cell := _cell(value)) != ""
     )
     return (
         f"<Placemark><name>{_text(name)}</name><visibility>{int(shown)}</visibility>"

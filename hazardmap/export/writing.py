@@ -1,6 +1,7 @@
 """The files of a study, by format."""
 
 from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
 
 import pandas as pd
 
@@ -9,9 +10,11 @@ from hazardmap.export.folder import Files
 from hazardmap.export.geojson import geojson
 from hazardmap.export.layers import study_layers
 from hazardmap.export.spreadsheet import csv
+from hazardmap.hazards.fields import RASTERS
 from hazardmap.hazards.results import Results
 
 FORMATS = ("csv", "geojson", "map", "report", "gpkg", "qgz", "kmz", "rasters")
+_TABLES = ("sources", "exposure", "targets", "spread", "shielding", "domino")
 _SYNONYMS = {
     "qgis": "qgz",
     "geopackage": "gpkg",
@@ -35,13 +38,24 @@ def chosen_formats(formats: str | Iterable[str] | None) -> set[str]:
 
 def study_files(results: Results, formats: set[str]) -> Files:
     """Each is made only when its turn comes, and each library is loaded only if it is needed."""
-    site, layers = results.site, study_layers(results) if formats - {"csv", "rasters"} else {}
-    names = ("sources", "exposure", "targets", "spread", "shielding", "domino")
-    tables: dict[str, pd.DataFrame] = {name: getattr(results, name) for name in names}
+    with ThreadPoolExecutor(1) as aside:
+        rasters = aside.submit(_rasters, results) if "rasters" in formats else None
+        if "csv" in formats:
+            yield from ((f"{name}.csv", csv(getattr(results, name))) for name in _TABLES)
+        if formats - {"csv", "rasters"}:
+            yield from _drawn_files(results, formats)
+        yield from rasters.result() if rasters else ()
+
+
+def _rasters(results: Results) -> Files:
+    from hazardmap.export.geotiff import raster_files
+
+    return list(raster_files(results.rasters()))
+
+
+def _drawn_files(results: Results, formats: set[str]) -> Files:
+    site, layers = results.site, study_layers(results)
     warnings = [str(note) for note in results.notes if note.kind == "warning"]
-    rasters = results.rasters() if "rasters" in formats else {}
-    if "csv" in formats:
-        yield from ((f"{name}.csv", csv(table)) for name, table in tables.items())
     if "geojson" in formats:
         yield from (
             (f"geojson/{name}.geojson", geojson(table, site.frame))
@@ -70,13 +84,16 @@ def study_files(results: Results, formats: set[str]) -> Files:
 
         yield (
             "hazards.qgz",
-            qgis_project(site.name, layers, list(rasters), site.frame, results.area, warnings),
+            qgis_project(
+                site.name,
+                layers,
+                RASTERS if "rasters" in formats else (),
+                site.frame,
+                results.area,
+                warnings,
+            ),
         )
     if "kmz" in formats:
         from hazardmap.export.kmz import kmz
 
         yield "hazards.kmz", kmz(site.name, layers, site.frame, warnings)
-    if rasters:
-        from hazardmap.export.geotiff import raster_files
-
-        yield from raster_files(rasters)

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from hazardmap.hazards.budget import first_flights
 from hazardmap.hazards.loads import blast_radius
 from hazardmap.hazards.scatter import Scatter, scatter
-from hazardmap.hazards.strikes import first_flights
 from hazardmap.hazards.throws import Flight, Thrower, throwers
 from hazardmap.hazards.zones import hazardous_radii
 from hazardmap.physics.blast import Blast

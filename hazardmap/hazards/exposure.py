@@ -7,6 +7,7 @@ import numpy as np
 import shapely
 
 from hazardmap.hazards import tracing, zones
+from hazardmap.hazards.budget import crowding
 from hazardmap.hazards.criteria import Limits
 from hazardmap.hazards.effects import Effects, Throws, effects, model_notes
 from hazardmap.hazards.loads import Loads, blast_at, blast_radius, dose_radius
@@ -162,7 +163,8 @@ def _add_strikes(job: Job, view: View, throws: Throws, exposed: Exposed) -> None
     columns["impact_energy_mean_kj"] = main.mean_energy[back] / 1e3
     stopped = np.full(len(view.body), np.nan)
     if not job.brief:
-        exposed.sectors, stopped = sectors(scene, view, *throws.main, exposed.effects.main)
+        thrower, drawn = throws.main[0], throws.main[1][: job.samples or 1]
+        exposed.sectors, stopped = sectors(scene, view, thrower, drawn, exposed.effects.main)
     for row in np.flatnonzero(view.barrier >= 0):
         spared = main.spared[:, view.barrier[row]] * (view.barrier < 0)
         gainers = np.argsort(-spared, kind="stable")[: np.count_nonzero(spared)]
@@ -185,9 +187,8 @@ def _fragment_dissent(job: Job, view: View, throws: Throws, exposed: Exposed) ->
     frequency, back = exposed.effects.source.frequency, np.argsort(view.body)
     judged = job.limits.all_hazards[exposed.bodies]
     for thrower, flights in throws.rivals if judged.any() else ():
-        chance = strikes(job.scene, view, thrower, flights, flights[0].launch.bursts).probability[
-            back
-        ]
+        bursts = max(flights[0].launch.bursts // crowding(job.scene), 16)
+        chance = strikes(job.scene, view, thrower, flights, bursts).probability[back]
         if frequency is None:
             exposed.dissent[thrower.model] = exposed.bodies[
                 chance > job.limits.probability[exposed.bodies]

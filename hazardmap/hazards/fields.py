@@ -21,6 +21,7 @@ from hazardmap.physics.constants import PERSON_HEIGHT, Array
 from hazardmap.physics.fireball import heat_load
 from hazardmap.site.frame import Frame, reproject, transformer
 
+RASTERS = ("overpressure", "thermal_dose", "fragment_density")
 RISK_LEVELS = (1e-4, 1e-5, 1e-6, 1e-7, 1e-8)
 _FAINT_PRESSURE, _FAINT_DOSE = 300.0, 0.5  # Pa and TDU; below these a raster holds 0
 
@@ -138,7 +139,7 @@ def rasters(scene: Scene, found: Sequence[Effects], grid: Grid) -> dict[str, Arr
             density[block] = np.maximum(
                 density[block], each.main.at(each.main.landed, distance, bearing)
             )
-    return {"overpressure": pressure, "thermal_dose": dose, "fragment_density": density}
+    return dict(zip(RASTERS, (pressure, dose, density), strict=True))
 
 
 def _deaths(

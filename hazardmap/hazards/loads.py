@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import shapely
 
+from hazardmap.hazards.budget import crowding
 from hazardmap.hazards.scene import Indices, Scene, outline_points, runs
 from hazardmap.hazards.shadows import blast_shadows, heat_shadows
 from hazardmap.physics.blast import Blast, outermost_crossing
@@ -15,7 +16,7 @@ from hazardmap.physics.fireball import Fireball, heat_load
 from hazardmap.site.model import Source
 
 _QUARTER = np.radians(np.arange(0, 91, 5.0))
-_FAINT = 50.0  # W/m2; below this no shadow is looked for
+_FAINT = 50.0  # W/m2; below this, times the crowding, no shadow is looked for
 
 
 def blast_radius(blast: Blast, threshold: float) -> float:
@@ -126,7 +127,7 @@ class Loads:
         air, radius = self.source.origin.air, fireball.diameter / 2
         tops = self.scene.tops[self.bodies]
         flux, dose = heat_load(fireball, self.distance, tops, air)
-        lit = np.flatnonzero((flux > _FAINT) & (self.distance > radius))
+        lit = np.flatnonzero((flux > _FAINT * crowding(self.scene)) & (self.distance > radius))
         if (
             shadows
             and len(lit)

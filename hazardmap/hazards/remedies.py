@@ -11,18 +11,19 @@ from typing import Any
 import numpy as np
 import shapely
 
+from hazardmap.hazards.budget import crowding
 from hazardmap.hazards.effects import Effects
 from hazardmap.hazards.loads import Loads, blast_at, blast_radius, dose_radius
 from hazardmap.hazards.results import Results
-from hazardmap.hazards.scatter import stretches
 from hazardmap.hazards.scene import Scene
-from hazardmap.hazards.screening import Screen
+from hazardmap.hazards.screening import Screen, screened_height
 from hazardmap.hazards.tables import either
 from hazardmap.hazards.throws import share_between, throwers
 
 AXES = np.arange(0, 180, 15.0)
 _WALL_AT, _TALLEST_WALL = 10.0, 30.0
 _MOST_SOURCES = 3  # for each target and criterion
+_CROWDED_BURSTS = 3000
 
 
 @dataclass(frozen=True)
@@ -75,7 +76,7 @@ def _wall(scene: Scene, screen: Screen, loads: Loads, kept: float) -> tuple[floa
     thrower, distance = screen.thrower, float(loads.distance[0])
     body, at = loads.bodies[0], min(_WALL_AT, distance / 2)
     far = shapely.hausdorff_distance(thrower.source.geometry, scene.extents[body]) + 1
-    pieces = stretches(thrower, screen.flights, float(scene.tops[body]))
+    pieces = screen.stretches(screened_height(scene, body))
     hitting = (pieces["range"] >= distance) & ((pieces["up"] >= distance) | (pieces["down"] <= far))
     elevation = np.concatenate([flight.launch.elevation for flight in screen.flights])[hitting]
     toward = share_between(thrower.compass, loads.bearing - 0.05, loads.bearing + 0.05)[:, 0]
@@ -99,7 +100,7 @@ def _fragments(
     )
     places = here - moves[:, None] * [math.sin(loads.bearing[0]), math.cos(loads.bearing[0])]
     lying = screens[0].thrower.vessel.shell.form == "horizontal"
-    axes = [source.azimuth, *(AXES if lying else ())]
+    axes = (source.azimuth, *(AXES if lying else ()))
     moved = sum(s.hits(scene, body, places, s.bearings(axes[:1]))[1][:, 0] for s in screens)
     turned = sum(s.hits(scene, body, places[:1], s.bearings(axes))[1][0] for s in screens)
     assert isinstance(moved, np.ndarray) and isinstance(turned, np.ndarray)
@@ -158,6 +159,7 @@ def remedies(results: Results) -> dict[str, list[Remedy]]:
                 (str(target), criterion, allowed, rows["distance_m"][row])
             )
 
+    few = _CROWDED_BURSTS if crowding(job.scene) > 1 else None
     mends: dict[str, list[Remedy]] = {target: [] for target in failing}
     for name, asked in wanted.items():
         found, screens = results.effects[name], []
@@ -173,7 +175,7 @@ def remedies(results: Results) -> dict[str, list[Remedy]]:
                 mends[target].append(Remedy(name, "heat", distance, needed, wall_at=outside))
             elif found.main:
                 screens = screens or [
-                    Screen(t, job.samples) for t in throwers(found.source, job.seed) if t
+                    Screen(t, job.samples or few) for t in throwers(found.source, job.seed) if t
                 ]
                 mends[target].append(_fragments(results, screens, body, criterion, allowed))
     return mends

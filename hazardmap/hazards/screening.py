@@ -4,16 +4,16 @@ It ignores shields, counts two hits in one burst as two, and fills in a body's c
 """
 
 import math
-from collections.abc import Sequence
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
+from hazardmap.hazards.budget import first_flights
 from hazardmap.hazards.scatter import stretches
 from hazardmap.hazards.scene import TURN, Scene
-from hazardmap.hazards.strikes import first_flights
 from hazardmap.hazards.throws import Thrower, compass, share_between
-from hazardmap.physics.compiled import compiled
+from hazardmap.physics.compiled import compiled, inner
 from hazardmap.physics.constants import Array
 
 _RINGS, _STEPS = 128, 1440
@@ -35,9 +35,10 @@ class Bearings(NamedTuple):
 
     shares: Array
     pad: float
+    densest: float  # share per radian
 
 
-@compiled
+@inner
 def _low(table: Table, heading: int, part: int, near: float, far: float) -> float:
     a = min(math.sqrt(max(near, 0.0) / table.outer), 1.0) * (_RINGS - 1.000001)
     b = min(math.sqrt(far / table.outer), 1.0) * (_RINGS - 1.000001)
@@ -47,7 +48,7 @@ def _low(table: Table, heading: int, part: int, near: float, far: float) -> floa
     return max(inner + (a - i) * (outer - inner), 0.0)
 
 
-@compiled
+@inner
 def _wedge(
     bearings: Bearings, heading: int, start: float, end: float, pieces: float, hits: Array
 ) -> None:
@@ -126,55 +127,58 @@ def _screen(
                         )
 
 
+def screened_height(scene: Scene, body: int) -> float:
+    """On a large site heights are rounded up, so that many bodies share a table."""
+    height = float(scene.tops[body])
+    return 1.2 ** math.ceil(math.log(max(height, 0.1), 1.2)) if len(scene.ids) > 50 else height
+
+
 class Screen:
     """One class of one tank's pieces."""
 
     def __init__(self, thrower: Thrower, samples: int | None) -> None:
-        self.thrower, self.flights = thrower, first_flights(thrower, samples)
+        flights = first_flights(thrower, samples)
+        self.thrower, self.flights = thrower, flights
         self.bursts = sum(flight.launch.bursts for flight in self.flights)
-        self._tables: dict[float, Table] = {}
+        self.bearings, self._table = cache(self._bearings), cache(self._low_table)
+        self.stretches = cache(lambda height: stretches(thrower, flights, height))
 
-    def bearings(self, azimuths: Sequence[float | None]) -> Bearings:
+    def _bearings(self, azimuths: tuple[float | None, ...]) -> Bearings:
         headings = self.thrower.specimen.headings
         steps = np.arange(3 * _STEPS + 2) * TURN / _STEPS - 1.5 * TURN
         shares = [share_between(compass(headings, axis), 0 * steps, steps) for axis in azimuths]
         narrow = min(width for heading in headings for _, width, _ in heading.arcs) < 0.05
-        return Bearings(np.ascontiguousarray(np.transpose(shares)), narrow * TURN / _STEPS)
+        densest = float(np.diff(shares).max()) * _STEPS / TURN
+        return Bearings(np.ascontiguousarray(np.transpose(shares)), narrow * TURN / _STEPS, densest)
 
-    def _table(self, height: float) -> Table:
-        if height not in self._tables:
-            pieces = stretches(self.thrower, self.flights, height)
-            half, heading = pieces["size"] / 2, pieces["heading"].astype(int)
-            end = np.where(pieces["counts"], pieces["range"], pieces["up"]) + half
-            outer, count = 1.02 * end.max() + 1, len(self.thrower.compass.shares)
-            last, up, down = (
-                (np.sqrt(np.maximum(at, 0) / outer) * (_RINGS - 1)).astype(int)
-                for at in (end, pieces["up"] + half, pieces["down"] - half)
+    def _low_table(self, height: float) -> Table:
+        pieces = self.stretches(height)
+        half, heading = pieces["size"] / 2, pieces["heading"].astype(int)
+        end = np.where(pieces["counts"], pieces["range"], pieces["up"]) + half
+        outer, count = 1.02 * end.max() + 1, len(self.thrower.compass.shares)
+        last, up, down = (
+            (np.sqrt(np.maximum(at, 0) / outer) * (_RINGS - 1)).astype(int)
+            for at in (end, pieces["up"] + half, pieces["down"] - half)
+        )
+        flies_over = (pieces["down"] > pieces["up"]) & (pieces["counts"] > 0)
+        parts = []
+        for weight in (np.ones(len(half)), pieces["size"]):
+            ends = np.bincount(heading * _RINGS + last, weight, count * _RINGS).reshape(count, -1)
+            cell = (heading * _RINGS + up + 1) * _RINGS + down
+            over = np.bincount(cell, weight * flies_over, count * _RINGS**2).reshape(
+                count, _RINGS, -1
             )
-            flies_over = (pieces["down"] > pieces["up"]) & (pieces["counts"] > 0)
-            parts = []
-            for weight in (np.ones(len(half)), pieces["size"]):
-                ends = np.bincount(heading * _RINGS + last, weight, count * _RINGS).reshape(
-                    count, -1
-                )
-                cell = (heading * _RINGS + up + 1) * _RINGS + down
-                over = np.bincount(cell, weight * flies_over, count * _RINGS**2).reshape(
-                    count, _RINGS, -1
-                )
-                arriving = ends[:, ::-1].cumsum(axis=1)[:, ::-1, None]
-                parts.append(arriving - over.cumsum(axis=1)[..., ::-1].cumsum(axis=2)[..., ::-1])
-            each = self.thrower.specimen.copies / self.bursts
-            self._tables[height] = Table(np.stack(parts, axis=-1) * each, float(outer))
-        return self._tables[height]
+            arriving = ends[:, ::-1].cumsum(axis=1)[:, ::-1, None]
+            parts.append(arriving - over.cumsum(axis=1)[..., ::-1].cumsum(axis=2)[..., ::-1])
+        each = self.thrower.specimen.copies / self.bursts
+        return Table(np.stack(parts, axis=-1) * each, float(outer))
 
     def hits(
         self, scene: Scene, body: int, places: Array, bearings: Bearings
     ) -> tuple[Array, Array]:
         """By place and axis: hits per burst, and what a full study's upper bound will be within."""
         edges = scene.solids.edges[scene.solids.first[body] : scene.solids.first[body + 1]]
-        radius, height = float(scene.solids.radius[body]), float(scene.tops[body])
-        if len(scene.ids) > 50:  # heights are rounded up, so that many bodies share a table
-            height = 1.2 ** math.ceil(math.log(max(height, 0.1), 1.2))
+        radius, height = float(scene.solids.radius[body]), screened_height(scene, body)
         hits, spans = np.zeros((len(places), bearings.shares.shape[2])), np.zeros(len(places))
         _screen(
             edges, radius, self._table(height), bearings, np.ascontiguousarray(places), hits, spans
@@ -185,8 +189,7 @@ class Screen:
         )
         specimen = self.thrower.specimen
         wide = spans + 2 * bearings.pad + (2 * radius + specimen.size.max()) / np.maximum(gap, 1.0)
-        densest = np.diff(bearings.shares, axis=0).max() * _STEPS / TURN
-        one = np.minimum(wide * densest, 1)[:, None] * specimen.copies / self.bursts
+        one = np.minimum(wide * bearings.densest, 1)[:, None] * specimen.copies / self.bursts
         unseen = (
             3.5 * self.thrower.most_pieces * one * (gap - radius <= self.thrower.farthest)[:, None]
         )

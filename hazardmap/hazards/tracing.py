@@ -11,7 +11,7 @@ import math
 
 from hazardmap.hazards.scene import BINS, TURN, Indices, Solids, View
 from hazardmap.hazards.throws import Compass, Pieces
-from hazardmap.physics.compiled import compiled
+from hazardmap.physics.compiled import compiled, inner
 from hazardmap.physics.constants import Array
 from hazardmap.physics.flight import Tracks, above, height_at, speed_at
 from hazardmap.physics.perforation import perforated_thickness
@@ -24,7 +24,7 @@ COLUMNS = 13
 _NEVER, _TOUCH = 1e30, 1e-6
 
 
-@compiled
+@inner
 def _share_before(compass: Compass, heading: int, bearing: float) -> float:
     laps = math.floor(bearing / TURN)
     bearing -= laps * TURN
@@ -35,7 +35,7 @@ def _share_before(compass: Compass, heading: int, bearing: float) -> float:
     return laps + compass.shares[heading, k - 1] * (1 - part) + compass.shares[heading, k] * part
 
 
-@compiled
+@inner
 def _aim(
     compass: Compass, heading: int, start: float, width: float, luck: float
 ) -> tuple[float, float]:
@@ -51,7 +51,7 @@ def _aim(
     return chance, compass.knots[k - 1] + part * (compass.knots[k] - compass.knots[k - 1])
 
 
-@compiled
+@inner
 def _turned(
     edges: Array, edge: int, x: float, y: float, east: float, north: float
 ) -> tuple[float, float, float, float]:
@@ -65,12 +65,12 @@ def _turned(
     )
 
 
-@compiled
+@inner
 def _crossing(sa: float, ca: float, sb: float, cb: float) -> float:
     return sa + (sb - sa) * ca / (ca - cb) if (ca > 0) != (cb > 0) else -_NEVER
 
 
-@compiled
+@inner
 def _holds(solids: Solids, body: int, mass: float, speed: float) -> bool:
     resist = solids.resist[body]
     if resist == 0 or resist > _NEVER:
@@ -78,7 +78,7 @@ def _holds(solids: Solids, body: int, mass: float, speed: float) -> bool:
     return perforated_thickness(mass, speed, solids.concrete[body]) <= resist
 
 
-@compiled
+@inner
 def _stop(
     solids: Solids,
     view: View,
@@ -116,7 +116,7 @@ def _stop(
     return limit, stopper
 
 
-@compiled
+@inner
 def _contact(
     solids: Solids, view: View, body: int, bearing: float, reach: float, up: float, down: float
 ) -> tuple[float, float]:
@@ -149,7 +149,7 @@ def _contact(
     return (down, 0.0) if onto_roof and 0 <= down < first else (first, ahead)
 
 
-@compiled
+@inner
 def _add(tally: Array, row: int, column: int, chance: float) -> None:
     tally[row, column] += chance * (1 - tally[row, column])
 
@@ -168,10 +168,16 @@ def strike(
     touched: Indices,
 ) -> None:
     """Add a block of bursts to the `tally` of each of `rows`, and to what each barrier `spared`."""
+    ceiling = 0.0
+    for row in rows:
+        if not solids.fence[view.body[row]]:
+            ceiling = max(ceiling, solids.height[view.body[row]])
     for burst in range(len(pieces.first) - 1):
         count = 0
         for piece in range(pieces.first[burst], pieces.first[burst + 1]):
             mass, landing = pieces.mass[piece], tracks.range[piece]
+            apex = tracks.nodes[tracks.apex[piece], 1]
+            rises, falls = above(tracks, piece, ceiling + pieces.size[piece] / 2)
             for row in rows:
                 body = view.body[row]
                 if view.near[row] - solids.radius[body] - pieces.size[piece] / 2 > landing:
@@ -179,8 +185,11 @@ def strike(
                 fence = solids.fence[body]
                 half = 0.0 if fence else pieces.size[piece] / 2
                 reach, level = solids.radius[body] + half, solids.height[body] + half
+                if rises < view.near[row] - reach and view.far[row] + reach < falls and not fence:
+                    continue
                 if (
-                    height_at(tracks, piece, view.far[row] + reach) > level
+                    apex > level
+                    and height_at(tracks, piece, view.far[row] + reach) > level
                     and height_at(tracks, piece, max(view.near[row] - reach, 0.0)) > level
                 ):
                     continue

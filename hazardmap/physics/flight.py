@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from hazardmap.physics.compiled import compiled
+from hazardmap.physics.compiled import compiled, inner
 from hazardmap.physics.constants import GRAVITY, Array
 
 _LANES = 32  # pieces stepped side by side, so that the compiler vectorises across them
@@ -63,13 +63,13 @@ def _run(
     return tracks
 
 
-@compiled
+@inner
 def _pull(vx: float, vz: float, drag: float, lift: float) -> tuple[float, float]:
     speed = math.sqrt(vx * vx + vz * vz)
     return -speed * (drag * vx + lift * vz), speed * (lift * vx - drag * vz) - GRAVITY
 
 
-@compiled
+@inner
 def _step(fixed: Array, state: Array) -> int:
     """One Runge-Kutta step of every lane. Returns how many are still in the air.
 
@@ -97,14 +97,14 @@ def _step(fixed: Array, state: Array) -> int:
     return flying
 
 
-@compiled
+@inner
 def _cubic(y0: float, d0: float, y1: float, d1: float, s: float) -> tuple[float, float]:
     """Value and derivative at s of the cubic with these values and derivatives at 0 and 1."""
     b, c = 3 * (y1 - y0) - 2 * d0 - d1, 2 * (y0 - y1) + d0 + d1
     return y0 + s * (d0 + s * (b + s * c)), d0 + s * (2 * b + 3 * s * c)
 
 
-@compiled
+@inner
 def _between(state: Array, at: int, s: float) -> tuple[float, float, float, float]:
     """x, z, vx and vz at the share s of the step that starts at index `at`."""
     to = at + 5 * _LANES
@@ -122,7 +122,7 @@ def _between(state: Array, at: int, s: float) -> tuple[float, float, float, floa
     return x, z, dx / dt, dz / dt
 
 
-@compiled
+@inner
 def _put(nodes: Array, row: int, x: float, z: float, vx: float, vz: float) -> int:
     nodes[row, 0], nodes[row, 1] = x, z
     nodes[row, 2] = vz / max(vx, 1e-9)
@@ -130,7 +130,7 @@ def _put(nodes: Array, row: int, x: float, z: float, vx: float, vz: float) -> in
     return row + 1
 
 
-@compiled
+@inner
 def _record(
     state: Array, lane: int, steps: int, keep: bool, nodes: Array, row: int
 ) -> tuple[int, int, float]:
@@ -179,15 +179,16 @@ def _fly(
 ) -> None:
     count = len(vx)
     fixed, state = scratch[: 5 * _LANES], scratch[5 * _LANES :]
-    row = 0
+    row = out.first[0]
     for start in range(0, count, _LANES):
         for lane in range(_LANES):
             i = min(start + lane, count - 1)
             total = math.sqrt(drag[i] * drag[i] + 16 * lift[i] * lift[i])
             in_vacuum = (vz[i] + math.sqrt(vz[i] * vz[i] + 2 * GRAVITY * height)) / GRAVITY
             fixed[lane], fixed[_LANES + lane], fixed[2 * _LANES + lane] = drag[i], lift[i], total
+            care = 1.0 if vz[i] < 3 * vx[i] else 1.2  # a steep throw turns sharply at its top
             fixed[3 * _LANES + lane] = max(0.2 * in_vacuum, 1e-4)
-            fixed[4 * _LANES + lane] = max(math.sqrt(total * GRAVITY), 1e-12)
+            fixed[4 * _LANES + lane] = max(care * math.sqrt(total * GRAVITY), 1e-12)
             state[lane], state[_LANES + lane], state[4 * _LANES + lane] = 0.0, height, 0.0
             state[2 * _LANES + lane], state[3 * _LANES + lane] = vx[i], vz[i]
         steps = 0
@@ -198,12 +199,12 @@ def _fly(
                 break
         for i in range(start, min(start + _LANES, count)):
             row, out.apex[i], out.range[i] = _record(
-                state, i - start, steps, keep, out.nodes, row if keep else 0
+                state, i - start, steps, keep, out.nodes, row * keep
             )
             out.first[i + 1] = row
 
 
-@compiled
+@inner
 def _segment(tracks: Tracks, piece: int, x: float) -> tuple[int, float, float]:
     """The node before distance x, the length of its segment, and how far along it x is."""
     row, last = tracks.first[piece], tracks.first[piece + 1] - 1
@@ -240,7 +241,7 @@ def speed_at(tracks: Tracks, piece: int, x: float) -> float:
     return math.sqrt(max(head - 2 * GRAVITY * z, 0.8 * min(v0, v1) ** 2))
 
 
-@compiled
+@inner
 def _crossing(nodes: Array, row: int, level: float) -> float:
     """Distance at which the segment after `row` passes through `level`."""
     span = nodes[row + 1, 0] - nodes[row, 0]
@@ -260,7 +261,7 @@ def _crossing(nodes: Array, row: int, level: float) -> float:
     return nodes[row, 0] + s * span
 
 
-@compiled
+@inner
 def above(tracks: Tracks, piece: int, level: float) -> tuple[float, float]:
     """The distances between which a piece is higher than `level`.
 

@@ -2,18 +2,18 @@
 
 import math
 
-from hazardmap.physics.compiled import compiled
+from hazardmap.physics.compiled import compiled, inner
 
 _CONCRETE_STRENGTH = 30e6
 
 
-@compiled
+@inner
 def missile_diameter(mass: float) -> float:
     """Diameter [m] of a steel sphere of this mass: on the safe side for a piece of shell."""
     return (6 * mass / (math.pi * 7850.0)) ** (1 / 3)
 
 
-@compiled
+@inner
 def _penetration(mass: float, speed: float, diameter: float, strength: float) -> float:
     """Depth in diameters, for a flat nose."""
     g = 3.8e-5 * 0.72 * mass * (speed / diameter) ** 1.8 / (diameter * math.sqrt(strength))
@@ -40,7 +40,7 @@ def steel_perforation(mass: float, speed: float, diameter: float) -> float:
     return (0.5 * mass * speed * speed / 1.44e9) ** (2 / 3) / diameter
 
 
-@compiled
+@inner
 def perforated_thickness(mass: float, speed: float, concrete: bool) -> float:
     """Thickness [m] of 30 MPa concrete, or else of steel, that a piece just gets through."""
     diameter = missile_diameter(mass)

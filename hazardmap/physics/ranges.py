@@ -48,11 +48,11 @@ def flight_range(
     >>> round(float(flight_range(100.0, math.pi / 4, 0.0)))
     1020
     """
-    tables = np.broadcast_arrays(speed, elevation, drag, lift)
-    flat = [np.array(table, float).ravel() for table in tables]
-    if not (
-        np.isfinite(flat).all() and min(flat[0].min(initial=0), flat[2].min(initial=0), height) >= 0
-    ):
+    given = [np.asarray(value, float) for value in (speed, elevation, drag, lift)]
+    tables = np.broadcast_arrays(*given)
+    flat = [table.ravel() for table in tables]
+    finite = math.isfinite(height + sum(float(value.sum()) for value in given))
+    if not finite or min(given[0].min(initial=0), given[2].min(initial=0), height) < 0:
         raise OutOfRange("speed, drag and height must be finite and not negative")
     return landing_ranges(flat[0], flat[1], flat[2], flat[3], height).reshape(tables[0].shape)
 

@@ -79,7 +79,7 @@ class Member:
         self.blast, self.ball = (
             CATALOGUE[h][source.models[h]].function(source.origin) for h in ("blast", "fireball")
         )
-        self.azimuths = [group.azimuth(source, axis) for axis in group.axes]
+        self.azimuths = tuple(group.azimuth(source, axis) for axis in group.axes)
         self.offsets = [group.offset(source, axis) for axis in group.axes]
         self.turned = self.blast.directional and self.azimuths[0] is not None
         self.radius = cache(lambda limit: blast_radius(self.blast, limit))
