@@ -109,7 +109,9 @@ def scale(folder: Path) -> Rows:
     yield "ten times as many, memory [x]", more[1] / memory, "10 or less"
 
 
-def _solved(speed: float, elevation: float, drag: float, tolerance: float) -> float:
+def _solved(throw: list[float], tolerance: float) -> float:
+    speed, elevation, drag = throw
+
     def slope(_: float, state: Any) -> tuple[float, ...]:
         slowing = drag * math.hypot(state[2], state[3])
         return state[2], state[3], -slowing * state[2], -slowing * state[3] - GRAVITY
@@ -129,10 +131,10 @@ def flight(folder: Path) -> Rows:
     launch = Thrower(lone_tank(CYLINDER)[0], "sampled", 0).flight(0, 400_000).launch
     throws = np.array([launch.speed, launch.elevation, launch.drag])
     few = throws[:, :400].T.tolist()
-    exact = np.array([_solved(*throw, 1e-10) for throw in few])
+    exact = np.array([_solved(throw, 1e-10) for throw in few])
 
     def loop(tolerance: float) -> Any:
-        return np.array([_solved(*throw, tolerance) for throw in few])
+        return np.array([_solved(throw, tolerance) for throw in few])
 
     def ours(part: Any) -> Any:
         return physics.flight_range(*part, height=1.0)
@@ -203,12 +205,8 @@ def overpressure(folder: Path) -> Rows:
         m_flammable=lambda *_: 3.9,
     )
     method = TNT_method(cloud, 1.0, origin_at_orifice=True)
-    theirs = least_time(
-        lambda: method.calc_unscaled_overpressure(
-            method.get_scaled_overpressure(method.calc_scaled_distance(radii))
-        ),
-        7,
-    )
+    places = np.column_stack([radii, 0 * radii, 0 * radii])
+    theirs = least_time(lambda: method.calc_overpressure(places), 7)
     yield "a million points, HyRAM+ [ms]", 1e3 * theirs, ""
     yield from ((f"  {name} [x HyRAM+]", t / theirs, "1 or less") for name, t in times.items())
 

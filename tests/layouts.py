@@ -57,7 +57,10 @@ def _kml(layer):
         data = "".join(
             f'<Data name="{k}"><value>{escape(v)}</value></Data>' for k, v in row.items()
         )
-        marks += f"<Placemark><name>{name}</name><ExtendedData>{data}</ExtendedData>{drawn(shape)}</Placemark>"
+        marks += (
+            f"<Placemark><name>{name}</name><ExtendedData>"
+            f"{data}</ExtendedData>{drawn(shape)}</Placemark>"
+        )
     return f'<kml xmlns="http://www.opengis.net/kml/2.2"><Document>{marks}</Document></kml>'
 
 

@@ -91,3 +91,22 @@ def program(name, probe=()):
         return path
     absent = f"{' '.join([name, *probe])} is not available"
     return pytest.fail(absent) if os.environ.get("CI") else pytest.skip(absent)
+
+
+NAMES = [
+    "{{ 7*7 }}",
+    "</script>",
+    "P<LFL & T>5",
+    "=1+1",
+    'O\'Neil "A"',
+    "Резервуар №3",
+    "T {#1 `${x}` \\",
+]
+
+
+def named_study():
+    """A tank and failing targets whose names would be markup, code or a formula."""
+    people = [thing(name, Point(45, 12 * n - 30)) for n, name in enumerate(NAMES[1:])]
+    return study(
+        samples=500, name=" ".join(NAMES), tanks=[tank(NAMES[0], base=PROPANE)], targets=people
+    )

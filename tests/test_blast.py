@@ -49,15 +49,21 @@ def test_sandias_parts_are_reported_apart():
     )
 
 
-@pytest.mark.parametrize("layers", [
-    {"tanks": [tank()]},
-    {"tanks": [tank(base=PROPANE, form="vertical")]},
-    {"tanks": [tank(base=PROPANE, diameter=0.5, length=26)]},
-    {"tanks": [tank(fluid="air", pressure="1.2 bar", volume=5000, form="sphere")]},
-    {"tanks": [tank(fluid="air", pressure="2 bar", diameter=0.3, length=14)]},
-    {"tanks": [tank(pressure="300 MPa", volume="1 L")]},
-    *({"releases": [thing("R", Point(0, 0), mass=m, fuel="H2", mach=c)]} for m, c in ((0.01, 0.2), (1e5, 5.2))),
-])  # fmt: skip
+@pytest.mark.parametrize(
+    "layers",
+    [
+        {"tanks": [tank()]},
+        {"tanks": [tank(base=PROPANE, form="vertical")]},
+        {"tanks": [tank(base=PROPANE, diameter=0.5, length=26)]},
+        {"tanks": [tank(fluid="air", pressure="1.2 bar", volume=5000, form="sphere")]},
+        {"tanks": [tank(fluid="air", pressure="2 bar", diameter=0.3, length=14)]},
+        {"tanks": [tank(pressure="300 MPa", volume="1 L")]},
+        *(
+            {"releases": [thing("R", Point(0, 0), mass=m, fuel="H2", mach=c)]}
+            for m, c in ((0.01, 0.2), (1e5, 5.2))
+        ),
+    ],
+)
 def test_every_model_is_finite_from_inside_to_100_km(layers):
     origin, radii = site(**layers).sources[0].origin, np.append(0, np.geomspace(1e-3, 1e5, 20_000))
     for model in fitting("blast", origin):

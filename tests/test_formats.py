@@ -1,5 +1,6 @@
 """Every format and CRS gives one answer, and the traps of real layers are handled."""
 
+import itertools
 import json
 import math
 import warnings
@@ -165,7 +166,7 @@ def drawing():
         sheds.add_lwpolyline([(x, 0), (x + 4e3, 0), (x + 4e3, 4e3), (x, 4e3)], close=True)
     space.add_blockref("sheds", (-5e4, 0), **on)
     corners = [(0, -2e4), (6e3, -2e4), (6e3, -3e4), (0, -3e4), (0, -2e4)]
-    for ends in zip(corners, corners[1:], strict=False):
+    for ends in itertools.pairwise(corners):
         space.add_line(*ends, **on)
     space.add_line((0, 0), (9e4, 9e4), dxfattribs={"layer": "PIPES"})
     return document
@@ -203,7 +204,8 @@ def test_a_drawing_is_placed_by_its_geodata(drawing, load, tmp_path):
     origin = pyproj.Transformer.from_crs(4326, 25833, always_xy=True).transform(13, 52)
     geodata.setup_local_grid(design_point=(0, 0), reference_point=origin, crs=(
         '<Dictionary><Alias id="25833" type="CoordinateSystem"><ObjectId>UTM</ObjectId>'
-        "<Namespace>EPSG Code</Namespace></Alias><Axis><CoordinateSystemAxis><AxisOrder>1</AxisOrder>"
+        "<Namespace>EPSG Code</Namespace></Alias><Axis>"
+        "<CoordinateSystemAxis><AxisOrder>1</AxisOrder>"
         "<AxisAbbreviation>E</AxisAbbreviation></CoordinateSystemAxis></Axis></Dictionary>"
     ))  # fmt: skip
     drawing.saveas(tmp_path / "p.dxf")
@@ -234,7 +236,10 @@ def test_of_several_layers_none_is_taken_unasked(name, load, tmp_path):
             frame([thing(layer, Point(x, 0))]).to_file(
                 tmp_path / name, layer=layer, driver="OpenFileGDB" if "gdb" in name else "GPKG"
             )
-    mark = "<Folder><name>{0}</name><Placemark><name>{0}</name><Point><coordinates>13,52</coordinates></Point></Placemark></Folder>"
+    mark = (
+        "<Folder><name>{0}</name><Placemark><name>{0}</name><Point>"
+        "<coordinates>13,52</coordinates></Point></Placemark></Folder>"
+    )
     (tmp_path / "p.kml").write_text(
         f"<kml>{mark.format('north')}{mark.format('south')}</kml>", "utf-8"
     )
@@ -250,7 +255,8 @@ def test_street_map_heights_repeated_ids_and_a_filter(load, tmp_path):
         rows, columns=["osm_id", "height", "building"], geometry=shapes, crs=METRES
     ).to_file(tmp_path / "o.fgb", SPATIAL_INDEX="NO")
     found = load(
-        """buildings = { path = "o.fgb", columns = { id = "osm_id" }, defaults = { height = "6 m" }, where = "building <> 'roof'" }"""
+        """buildings = { path = "o.fgb", columns = { id = "osm_id" }, """
+        """defaults = { height = "6 m" }, where = "building <> 'roof'" }"""
     )
     assert {name: body.height for name, body in buildings(found).items()} == approx(
         {"7": 12, "7-2": 12.192, "8": 6}

@@ -52,8 +52,15 @@ def test_limits_by_kind_and_by_feature():
         criteria={"equipment": {"overpressure": "3 psi"}},
     )
     assert found["verdict"].to_dict() == {
-        "wall": "", "person": "fail", "pump": "pass", "glass": "fail", "bunker": "fail", "far": "pass", "open": "", "held": "fail",
-    }  # fmt: skip
+        "wall": "",
+        "person": "fail",
+        "pump": "pass",
+        "glass": "fail",
+        "bunker": "fail",
+        "far": "pass",
+        "open": "",
+        "held": "fail",
+    }
     assert "inside the fireball of R" in found["reason"]["bunker"]
     assert found["overpressure_kpa"]["open"] > found["overpressure_kpa"]["held"] > 7
 

@@ -43,31 +43,41 @@ def assert_understood(loaded):
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1252"])
-@pytest.mark.parametrize("table", [
-    CSV,
-    GERMAN,
-    GERMAN.replace("1800", "1.800").replace("392670", "392.670"),
-    CSV.replace("1800", '"1,800"'),
-    CSV.replace("1800", "1 800"),
-    CSV.replace(",", "\t"),
-    CSV.replace("\n", "\r\n"),
-    f"Tank list, rev. B\n\n{HEAD},,\n,,,,\n{ROW},,\n,,,,,,,,,\n",
-    f"sep=;\n{GERMAN}",
-    f"{HEAD.upper().replace(',', ' , ')}\n{ROW.replace(',', ' , ').replace('H2', 'h2')}\n",
-    "Tag,Easting,Northing,Fluid,Volume (L),Pressure [bar],Temperature_degC,shell_mass_t\nKühler,392670.5,5774327.25,hydrogen,994,351,15,1.8",
-    f"{HEAD}\n,m,m,,L,bar,°C,kg\nKühler,392670.5,5774327.25,H2,994,351,15,1800",
-    "id,Latitude,Longitude,fluid,volume,pressure,temp,shell_mass\nKühler,52.109063,13.432723,H2,0.994,351 bar,59 degF,1800",
-])  # fmt: skip
+@pytest.mark.parametrize(
+    "table",
+    [
+        CSV,
+        GERMAN,
+        GERMAN.replace("1800", "1.800").replace("392670", "392.670"),
+        CSV.replace("1800", '"1,800"'),
+        CSV.replace("1800", "1 800"),
+        CSV.replace(",", "\t"),
+        CSV.replace("\n", "\r\n"),
+        f"Tank list, rev. B\n\n{HEAD},,\n,,,,\n{ROW},,\n,,,,,,,,,\n",
+        f"sep=;\n{GERMAN}",
+        f"{HEAD.upper().replace(',', ' , ')}\n{ROW.replace(',', ' , ').replace('H2', 'h2')}\n",
+        "Tag,Easting,Northing,Fluid,Volume (L),Pressure "
+        "[bar],Temperature_degC,shell_mass_t\nKühler,392670.5,5774327.25,hydrogen,994,351,15,1.8",
+        f"{HEAD}\n,m,m,,L,bar,°C,kg\nKühler,392670.5,5774327.25,H2,994,351,15,1800",
+        "id,Latitude,Longitude,fluid,volume,pressure,temp,shell_mass\n"
+        "Kühler,52.109063,13.432723,H2,0.994,351 bar,59 degF,1800",
+    ],
+)
 def test_a_table_saved_any_way(table, encoding, tmp_path):
     assert_understood(load(tmp_path, table, encoding=encoding))
 
 
-@pytest.mark.parametrize("toml", [
-    SITE.replace("\n", "\r\n"),
-    SITE.replace("/", "\\"),
-    SITE.replace("/", "\\\\"),
-    SITE.replace("[layers]\ntanks", "[Layers]\n  TANKS").replace('"layers/', '" Layers/').replace("EPSG", "epsg"),
-])  # fmt: skip
+@pytest.mark.parametrize(
+    "toml",
+    [
+        SITE.replace("\n", "\r\n"),
+        SITE.replace("/", "\\"),
+        SITE.replace("/", "\\\\"),
+        SITE.replace("[layers]\ntanks", "[Layers]\n  TANKS")
+        .replace('"layers/', '" Layers/')
+        .replace("EPSG", "epsg"),
+    ],
+)
 def test_a_site_file_saved_any_way(toml, tmp_path):
     assert_understood(load(tmp_path, toml=toml))
 
@@ -113,29 +123,52 @@ def test_a_number_that_could_be_either_is_refused(tmp_path):
         load(tmp_path, f'{HEAD}\nT,392670,5774327,H2,1,351 bar,15 C,"1,250"')
 
 
-@pytest.mark.parametrize(("text", "dimension", "value"), [
-    ("50 bar", "pressure", 5e6), ("9 barg", "pressure", 1_001_325), ("9 bar(g)", "pressure", 1_001_325),
-    ("100 psi", "pressure", 689_475.7), ("100 psig", "pressure", 790_800.7), ("35MPa", "pressure", 35e6),
-    ("10 bar", "gauge", 1e6), ("11 bara", "gauge", 998_675), ("1 psig", "overpressure", 6894.757),
-    ("15 °C", "temperature", 288.15), ("59 degF", "temperature", 288.15), ("20 K", "temperature", 20),
-    ("−253 °C", "temperature", 20.15), ("2 m³", "volume", 2), ("994 L", "volume", 0.994),
-    ("1000 US gal", "volume", 3.785412), ("100 lb", "mass", 45.359237), ("2.5 t", "mass", 2500),
-    ("10 ft", "length", 3.048), ("12'6\"", "length", 3.81), ("85%", "share", 0.85),
-    ("NE", "bearing", 45), ("wsw", "bearing", 247.5), ("east-west", "bearing", 90), ("88.76°", "bearing", 88.76),
-])  # fmt: skip
+@pytest.mark.parametrize(
+    ("text", "dimension", "value"),
+    [
+        ("50 bar", "pressure", 5e6),
+        ("9 barg", "pressure", 1_001_325),
+        ("9 bar(g)", "pressure", 1_001_325),
+        ("100 psi", "pressure", 689_475.7),
+        ("100 psig", "pressure", 790_800.7),
+        ("35MPa", "pressure", 35e6),
+        ("10 bar", "gauge", 1e6),
+        ("11 bara", "gauge", 998_675),
+        ("1 psig", "overpressure", 6894.757),
+        ("15 °C", "temperature", 288.15),
+        ("59 degF", "temperature", 288.15),
+        ("20 K", "temperature", 20),
+        ("−253 °C", "temperature", 20.15),
+        ("2 m³", "volume", 2),
+        ("994 L", "volume", 0.994),
+        ("1000 US gal", "volume", 3.785412),
+        ("100 lb", "mass", 45.359237),
+        ("2.5 t", "mass", 2500),
+        ("10 ft", "length", 3.048),
+        ("12'6\"", "length", 3.81),
+        ("85%", "share", 0.85),
+        ("NE", "bearing", 45),
+        ("wsw", "bearing", 247.5),
+        ("east-west", "bearing", 90),
+        ("88.76°", "bearing", 88.76),
+    ],
+)
 def test_units(text, dimension, value):
     assert quantity(text, dimension) == approx(value)
 
 
-@pytest.mark.parametrize(("columns", "words"), [
-    ({"temp": None, "mass": 10}, "fits the volume and pressure only"),
-    ({"shell_mass": 50}, "too light"),
-    ({"fluid": "LH₂"}, "is gas"),
-    ({"azimut": 30}, "meant to be azimuth"),
-    ({"diameter": 8, "length": 27}, "encloses"),
-    ({"center_z": 312}, "sea level"),
-    ({"x": 50e3}, "50 km from the rest"),
-])  # fmt: skip
+@pytest.mark.parametrize(
+    ("columns", "words"),
+    [
+        ({"temp": None, "mass": 10}, "fits the volume and pressure only"),
+        ({"shell_mass": 50}, "too light"),
+        ({"fluid": "LH₂"}, "is gas"),
+        ({"azimut": 30}, "meant to be azimuth"),
+        ({"diameter": 8, "length": 27}, "encloses"),
+        ({"center_z": 312}, "sea level"),
+        ({"x": 50e3}, "50 km from the rest"),
+    ],
+)
 def test_what_is_probably_wrong_gets_a_warning(columns, words):
     others = [thing(f"B{i}", box(20 * i, 9, 20 * i + 9, 20), height=312) for i in range(3)]
     warnings = site(tanks=[tank(**columns)], buildings=others).warnings
@@ -254,7 +287,10 @@ def server():
 
 def test_reading_opens_no_connection(server, tmp_path):
     url, calls = server
-    vrt = f'<OGRVRTDataSource><OGRVRTLayer name="t"><SrcDataSource>/vsicurl/{url}</SrcDataSource></OGRVRTLayer></OGRVRTDataSource>'
+    vrt = (
+        '<OGRVRTDataSource><OGRVRTLayer name="t">'
+        f"<SrcDataSource>/vsicurl/{url}</SrcDataSource></OGRVRTLayer></OGRVRTDataSource>"
+    )
     files = {f"t.{suffix}": vrt for suffix in ("vrt", "gpkg", "shp", "fgb", "geojson", "xml")}
     files["link.kml"] = f"<kml><NetworkLink><Link><href>{url}</href></Link></NetworkLink></kml>"
     files["entity.kml"] = f'<!DOCTYPE kml [<!ENTITY e SYSTEM "{url}">]><kml>&e;</kml>'

@@ -57,7 +57,8 @@ def sweep(options: Namespace) -> None:
     folder = output_folder(options, "-sweep")
     answer = hm.sweep(hm.load_site(options.site), cache=folder, **_settings(options, "Cases done"))
     say(
-        f"Computed {answer.figures['computed']} of {answer.figures['cases']} cases; the rest were known, repeated or refused."
+        f"Computed {answer.figures['computed']} of {answer.figures['cases']} cases; "
+        "the rest were known, repeated or refused."
     )
     most = answer.tables["sensitivity"].query("rank == 1 and load_factor > 1.001")
     header = (

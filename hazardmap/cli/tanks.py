@@ -29,7 +29,8 @@ def tank(options: Namespace) -> None:
         print(json.dumps(row | {"spread": found.spread, "assumptions": assumed}, indent=1))
         return
     say(
-        f"{row['mass_kg']:.4g} kg of {row['fluid']} at {row['pressure_kpa']:.6g} kPa absolute and {row['temp_k']:.4g} K",
+        f"{row['mass_kg']:.4g} kg of {row['fluid']} at {row['pressure_kpa']:.6g} "
+        f"kPa absolute and {row['temp_k']:.4g} K",
         f"Energy {row['energy_mj']:.4g} MJ; as TNT {row['tnt_kg']:.4g} kg",
     )
     for hazard, title in _TITLES.items():

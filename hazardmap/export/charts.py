@@ -21,7 +21,10 @@ _GREY = "#8a8a8a"
 
 def svg(width: float, height: float, title: str, parts: Sequence[str]) -> Markup:
     font = 'font-family="system-ui, sans-serif" font-size="11"'
-    start = f'<svg viewBox="0 0 {width:.0f} {height:.0f}" role="img" aria-label="{escape(title)}" {font}>'
+    start = (
+        f'<svg viewBox="0 0 {width:.0f} {height:.0f}" role="img" '
+        f'aria-label="{escape(title)}" {font}>'
+    )
     return Markup(start + "".join(parts) + "</svg>")
 
 
@@ -33,7 +36,10 @@ def line(
     xs: Any, ys: Any, colour: str, width: float = 1.0, dash: str = "", fill: str = "none"
 ) -> str:
     points = " ".join(f"{x:.1f},{y:.1f}" for x, y in zip(xs, ys, strict=True))
-    return f'<polyline points="{points}" fill="{fill}" stroke="{colour}" stroke-width="{width}" stroke-dasharray="{dash or "none"}"/>'
+    return (
+        f'<polyline points="{points}" fill="{fill}" stroke="{colour}" '
+        f'stroke-width="{width}" stroke-dasharray="{dash or "none"}"/>'
+    )
 
 
 def round_step(span: float) -> float:

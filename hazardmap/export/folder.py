@@ -74,7 +74,8 @@ def _check_free(path: Path, ours: bool, inputs: Collection[Path]) -> None:
         raise InputError(f"{path} is an input of this site. Write the results to another folder.")
     if os.path.lexists(path) and not (ours and path.is_file()):
         raise InputError(
-            f"{path} was not written by this command, and is left as it is. Move it, or choose another folder."
+            f"{path} was not written by this command, and is left as it is. "
+            "Move it, or choose another folder."
         )
     log = path.with_name(f"{path.name}-wal")
     if log.exists() and log.stat().st_size:
@@ -133,4 +134,7 @@ def _explained(error: OSError, folder: Path) -> str:
     elif error.errno in (errno.EEXIST, errno.ENOTDIR):
         mend = "Name a folder, not a file."
     place = Path(str(error.filename or folder).replace(str(Path(swap.WORK) / "new"), ""))
-    return f"{place} cannot be written: {error.strerror or error}. {mend} Earlier results are unchanged."
+    return (
+        f"{place} cannot be written: {error.strerror or error}. "
+        f"{mend} Earlier results are unchanged."
+    )

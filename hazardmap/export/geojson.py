@@ -43,7 +43,8 @@ def geojson(table: pd.DataFrame, frame: Frame) -> bytes:
     columns = {str(name): _values(column) for name, column in table.items() if name != "geometry"}
     encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False, separators=(",", ":")).encode
     features = ",\n".join(
-        f'{{"type":"Feature","properties":{encode(dict(zip(columns, row, strict=True)))},"geometry":{shape}}}'
+        f'{{"type":"Feature","properties":{encode(dict(zip(columns, row, strict=True)))},'
+        f'"geometry":{shape}}}'
         for shape, *row in zip(
             shapely.to_geojson(on_the_globe(table, frame)), *columns.values(), strict=True
         )

@@ -9,7 +9,7 @@ import shapely
 
 from hazardmap.export.geojson import on_the_globe
 from hazardmap.export.layers import Layers, plain
-from hazardmap.export.palette import GROUPS, STYLES, rgba
+from hazardmap.export.palette import GROUPS, STYLES, Style, rgba
 from hazardmap.export.project import zipped
 from hazardmap.export.qml import NOT_XML
 from hazardmap.site.frame import Frame
@@ -29,11 +29,18 @@ def _colour(colour: str, opacity: float = 1.0) -> str:
     return bytes(rgba(colour, opacity)[::-1]).hex()
 
 
+def _opacity(style: Style) -> float:
+    return 0.25 if style.group == "sectors" else style.opacity
+
+
 def _styles() -> str:
     return "".join(
-        f'<Style id="{key}"><IconStyle><color>{_colour(style.fill or style.stroke)}</color></IconStyle>'
-        f"<LineStyle><color>{_colour(style.stroke)}</color><width>{style.weight}</width></LineStyle>"
-        f"<PolyStyle><color>{_colour(style.fill or style.stroke, 0.25 if style.group == 'sectors' else style.opacity)}</color>"
+        f'<Style id="{key}"><IconStyle><color>'
+        f"{_colour(style.fill or style.stroke)}</color></IconStyle>"
+        f"<LineStyle><color>{_colour(style.stroke)}</color><width>"
+        f"{style.weight}</width></LineStyle>"
+        "<PolyStyle><color>"
+        f"{_colour(style.fill or style.stroke, _opacity(style))}</color>"
         f"<fill>{int(bool(style.fill))}</fill></PolyStyle></Style>"
         for key, style in STYLES.items()
     )
@@ -53,7 +60,8 @@ def _geometry(shape: Any) -> str:
             found.append(
                 "<Polygon>"
                 + "".join(
-                    f"<{side}BoundaryIs><LinearRing>{_coordinates(ring)}</LinearRing></{side}BoundaryIs>"
+                    f"<{side}BoundaryIs><LinearRing>"
+                    f"{_coordinates(ring)}</LinearRing></{side}BoundaryIs>"
                     for side, ring in rings
                 )
                 + "</Polygon>"
@@ -83,7 +91,8 @@ def _placemark(layer: str, row: dict[str, Any], shape: Any) -> str:
     )
     return (
         f"<Placemark><name>{_text(name)}</name><visibility>{int(shown)}</visibility>"
-        f"<styleUrl>#{row['style']}</styleUrl><ExtendedData>{data}</ExtendedData>{_geometry(shape)}</Placemark>\n"
+        f"<styleUrl>#{row['style']}</styleUrl><ExtendedData>"
+        f"{data}</ExtendedData>{_geometry(shape)}</Placemark>\n"
     )
 
 

@@ -69,7 +69,10 @@ def conclusion(targets: pd.DataFrame) -> str:
     if judged.empty:
         return "There is no building or target, so nothing has a verdict."
     if failing:
-        return f"{len(failing):,} of {counted(len(judged), 'target')} fail{'s' * (len(failing) == 1)}: {listed(failing)}."
+        return (
+            f"{len(failing):,} of {counted(len(judged), 'target')} "
+            f"fail{'s' * (len(failing) == 1)}: {listed(failing)}."
+        )
     return "The one target passes." if len(judged) == 1 else f"All {len(judged):,} targets pass."
 
 
@@ -219,7 +222,10 @@ def remedy_rows(remedy: Remedy, units: Units) -> tuple[str, Rows]:
     elif remedy.wall_height is None:
         wall = "No practical wall will do: too many pieces come down from above."
     else:
-        size = f"about {units.length(math.ceil(remedy.wall_height))} high, {units.length(remedy.wall_at)} from the tank"
+        size = (
+            f"about {units.length(math.ceil(remedy.wall_height))} high, "
+            f"{units.length(remedy.wall_at)} from the tank"
+        )
         wall = f"A wall {size}, across the whole line of fire. Size it with hazardmap barrier."
     heading = f"{_CRITERIA.get(remedy.criterion, 'fragments').capitalize()} from {remedy.source}"
     return heading, [("Distance", distance), ("Orientation", turning), ("Barrier", wall)]

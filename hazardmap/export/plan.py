@@ -25,7 +25,10 @@ def _paint(style: Style, filled: bool = True) -> str:
         if style.fill and filled
         else 'fill="none"'
     )
-    return f'{fill} stroke="{style.stroke}" stroke-width="{style.weight}" stroke-dasharray="{style.dash or "none"}"'
+    return (
+        f'{fill} stroke="{style.stroke}" stroke-width="{style.weight}" '
+        f'stroke-dasharray="{style.dash or "none"}"'
+    )
 
 
 def swatch(style: Style) -> Markup:
@@ -39,7 +42,8 @@ def _drawn(shape: Any, style: Style) -> str:
     for part in parts_of(shape):
         if part.geom_type == "Point":
             found.append(
-                f'<circle cx="{part.x:.1f}" cy="{part.y:.1f}" r="{0.8 * style.point:.1f}" {_paint(style)}/>'
+                f'<circle cx="{part.x:.1f}" cy="{part.y:.1f}" '
+                f'r="{0.8 * style.point:.1f}" {_paint(style)}/>'
             )
             continue
         rings = (
@@ -55,7 +59,7 @@ def _labels(things: pd.DataFrame, height: float) -> list[str]:
     """By importance, each clear of the others and of any building but its own."""
     page, shapes = shapely.box(0, 0, _WIDTH, height - 30), things["geometry"].to_numpy()
     dots = shapes[(shapely.length(shapes) == 0) & (things["style"] != "marker")][:200]
-    taken = [shapely.box(_WIDTH - 40, 0, _WIDTH, 50), *shapely.buffer(dots, 5, 1)]
+    taken = [shapely.box(_WIDTH - 40, 0, _WIDTH, 50), *shapely.buffer(dots, 5, quad_segs=1)]
     built = shapes[
         things["style"].isin(_LABELLED) & (shapely.area(shapes) > 0) & (len(shapes) < 80)
     ]
@@ -88,7 +92,9 @@ def site_plan(layers: Layers, area: Any, units: Units) -> tuple[Markup, dict[str
     if sectors["source"].nunique() > 1:
         sectors = (
             sectors.groupby("style")["geometry"]
-            .agg(lambda cells: shapely.union_all(shapely.buffer(cells.to_numpy(), 0.05, 1)))
+            .agg(
+                lambda cells: shapely.union_all(shapely.buffer(cells.to_numpy(), 0.05, quad_segs=1))
+            )
             .reset_index()
         )
     tables = [sectors, merged_zones(zones), *(layers[name] for name in LAYERS)]

@@ -58,7 +58,8 @@ def study_record(results: Results) -> dict[str, Any]:
         "models": {source.id: source.models for source in results.site.sources},
         "cut_off": (
             f"A pair is left out of exposure only under {CUT_OFF_PRESSURE / 1e3:g} kPa and "
-            f"{CUT_OFF_DOSE:g} TDU, or half of any stricter limit, and beyond the farthest possible piece."
+            f"{CUT_OFF_DOSE:g} TDU, or half of any stricter limit, and "
+            "beyond the farthest possible piece."
         ),
         "verdicts": {verdict: int((verdicts == verdict).sum()) for verdict in ("pass", "fail")},
     }

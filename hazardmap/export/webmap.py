@@ -76,8 +76,9 @@ class _Script(MacroElement):
         super().__init__()
         self.text = text
 
-    def render(self, **kwargs: Any) -> None:
-        self.get_root().script.add_child(_Verbatim(self.text), name="hazardmap")
+    def render(self, **kwargs: Any) -> Any:
+        page: Any = self.get_root()
+        page.script.add_child(_Verbatim(self.text), name="hazardmap")
 
 
 @cache
@@ -92,7 +93,7 @@ def _script_json(data: Any) -> str:
 
 
 def _paths(shapes: Iterable[Any], frame: Frame) -> list[list[Any]]:
-    """For each shape its parts, as [dimension, ring, ...], each ring in steps from the last point."""
+    """Each shape's parts, as [dimension, ring, ...], each ring in steps from the last point."""
     lines, counts = [], []
     for shape in shapes:
         rings = [
@@ -148,7 +149,10 @@ def _data(page: Page) -> dict[str, Any]:
         "title": page.title,
         "summary": [line for line in page.summary if line],
         "warnings": list(page.warnings),
-        "footer": f"hazardmap {__version__}. A screening tool: flat ground, no wind. It certifies nothing.",
+        "footer": (
+            f"hazardmap {__version__}. A screening tool: flat ground, "
+            "no wind. It certifies nothing."
+        ),
         "origin": [page.frame.lon, page.frame.lat, _SCALE],
         "view": page.frame.to_lonlat(page.area).bounds,
         "styles": {key: asdict(style) for key, style in used.items()},
@@ -199,6 +203,12 @@ def map_html(page: Page) -> bytes:
     """With a policy by which the browser itself refuses any request but for tiles."""
     address = urlsplit(page.tiles or "")
     tiles = f" {address.scheme}://{address.netloc.replace('{s}', '*')}" if page.tiles else ""
-    policy = f"default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data:{tiles}"
-    meta = f'<head>\n<meta charset="utf-8"><meta http-equiv="Content-Security-Policy" content="{policy}">'
+    policy = (
+        "default-src 'none'; script-src 'unsafe-inline'; style-src "
+        f"'unsafe-inline'; img-src data:{tiles}"
+    )
+    meta = (
+        '<head>\n<meta charset="utf-8"><meta '
+        f'http-equiv="Content-Security-Policy" content="{policy}">'
+    )
     return folium_map(page).get_root().render().replace("<head>", meta, 1).encode()

@@ -32,6 +32,8 @@ def limits_of(scene: Scene, settings: Settings) -> Limits:
 
     return Limits(
         held("overpressure", scene.judged),
-        *(held(name, whole) for name in ("thermal_dose", "hit_probability", "hit_frequency")),
+        held("thermal_dose", whole),
+        held("hit_probability", whole),
+        held("hit_frequency", whole),
         all_hazards=whole,
     )

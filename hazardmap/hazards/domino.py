@@ -110,7 +110,8 @@ def domino(
             "p_escalation": chained[listed],
             "frequency": direct[start] * chained[listed],
             "chain": [
-                chain(i, j) if before[i, j] >= 0 else "" for i, j in zip(start, end, strict=True)
+                chain(i, j) if before[i, j] >= 0 else ""
+                for i, j in zip(start.tolist(), end.tolist(), strict=True)
             ],
             "chain_probability": np.exp(-cost[listed]),
         }

@@ -79,7 +79,7 @@ def effects(
         }
         for hazard in ("blast", "fireball")
     )
-    main, debris = (t and (t, first_flights(t, samples)) for t in throwers(source, seed))
+    main, debris = ((t, first_flights(t, samples)) if t else None for t in throwers(source, seed))
     others = [
         Thrower(source, name, seed)
         for name in _applying("fragments", source, rivals)
@@ -88,7 +88,7 @@ def effects(
     throws = Throws(
         main, debris, [(t, [t.flight(0, _RIVAL_PIECES // t.most_pieces)]) for t in others]
     )
-    scatters = [thrown and scatter(*thrown) for thrown in (main, debris)]
+    scatters = [scatter(*thrown) if thrown else None for thrown in (main, debris)]
 
     spread = [
         _spread_row(source, "blast", name, "r_1psi_m", blast_radius(blast, PSI), blast.warnings)
@@ -169,6 +169,7 @@ def source_row(found: Effects, notes: Notes) -> dict[str, Any]:
         "shell_mass_kg": tank and tank.shell.mass,
         "azimuth": source.azimuth,
         "frequency": source.frequency,
+        "frequency_escalated": source.frequency,  # until other sources are known
         "warnings": " | ".join(
             n.text for n in notes if n.kind == "warning" and n.subject == source.id
         ),

@@ -30,7 +30,7 @@ _CROWDED_BURSTS = 3000
 class Remedy:
     """For one source and one criterion at a target. Lengths are in m; None means "will not do".
 
-    `axis` is the best bearing, which leaves `turned` of the load; `turns` says if it has any effect.
+    `axis` is the best bearing, which leaves `turned` of the load; `turns` says if it matters.
     """
 
     source: str
@@ -162,7 +162,7 @@ def remedies(results: Results) -> dict[str, list[Remedy]]:
     few = _CROWDED_BURSTS if crowding(job.scene) > 1 else None
     mends: dict[str, list[Remedy]] = {target: [] for target in failing}
     for name, asked in wanted.items():
-        found, screens = results.effects[name], []
+        found, screens = results.effects[name], list[Screen]()
         for target, criterion, allowed, distance in asked:
             body = job.scene.index[target]
             if criterion == "overpressure":

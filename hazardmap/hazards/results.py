@@ -162,7 +162,7 @@ def assess_site(
     sources = sources.astype(dict.fromkeys(sources.columns.difference(text), float))
     exposure = exposure_table(site, scene, found)
     pairs, escalated = domino(site.sources, exposure, job.seed)
-    sources.insert(len(sources.columns) - 1, "frequency_escalated", escalated)
+    sources["frequency_escalated"] = escalated
     targets = targets_table(job, exposure, sources, found)
     _warn_of_results(sources, targets, notes)
     cells = [pd.DataFrame(each.sectors) for each in found if each.sectors]

@@ -4,7 +4,7 @@ It ignores shields, counts two hits in one burst as two, and fills in a body's c
 """
 
 import math
-from functools import cache
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +15,7 @@ from hazardmap.hazards.scene import TURN, Scene
 from hazardmap.hazards.throws import Thrower, compass, share_between
 from hazardmap.physics.compiled import compiled, inner
 from hazardmap.physics.constants import Array
+from hazardmap.physics.launch import Heading
 
 _RINGS, _STEPS = 128, 1440
 
@@ -127,6 +128,14 @@ def _screen(
                         )
 
 
+def _bearings(headings: tuple[Heading, ...], azimuths: tuple[float | None, ...]) -> Bearings:
+    steps = np.arange(3 * _STEPS + 2) * TURN / _STEPS - 1.5 * TURN
+    shares = [share_between(compass(headings, axis), 0 * steps, steps) for axis in azimuths]
+    narrow = min(width for heading in headings for _, width, _ in heading.arcs) < 0.05
+    densest = float(np.diff(shares).max()) * _STEPS / TURN
+    return Bearings(np.ascontiguousarray(np.transpose(shares)), narrow * TURN / _STEPS, densest)
+
+
 def screened_height(scene: Scene, body: int) -> float:
     """On a large site heights are rounded up, so that many bodies share a table."""
     height = float(scene.tops[body])
@@ -140,16 +149,10 @@ class Screen:
         flights = first_flights(thrower, samples)
         self.thrower, self.flights = thrower, flights
         self.bursts = sum(flight.launch.bursts for flight in self.flights)
-        self.bearings, self._table = cache(self._bearings), cache(self._low_table)
+        # Plain caches: one round a bound method would keep the flights alive in a cycle.
+        self.bearings = cache(partial(_bearings, thrower.specimen.headings))
+        self._tables: dict[float, Table] = {}
         self.stretches = cache(lambda height: stretches(thrower, flights, height))
-
-    def _bearings(self, azimuths: tuple[float | None, ...]) -> Bearings:
-        headings = self.thrower.specimen.headings
-        steps = np.arange(3 * _STEPS + 2) * TURN / _STEPS - 1.5 * TURN
-        shares = [share_between(compass(headings, axis), 0 * steps, steps) for axis in azimuths]
-        narrow = min(width for heading in headings for _, width, _ in heading.arcs) < 0.05
-        densest = float(np.diff(shares).max()) * _STEPS / TURN
-        return Bearings(np.ascontiguousarray(np.transpose(shares)), narrow * TURN / _STEPS, densest)
 
     def _low_table(self, height: float) -> Table:
         pieces = self.stretches(height)
@@ -179,9 +182,11 @@ class Screen:
         """By place and axis: hits per burst, and what a full study's upper bound will be within."""
         edges = scene.solids.edges[scene.solids.first[body] : scene.solids.first[body + 1]]
         radius, height = float(scene.solids.radius[body]), screened_height(scene, body)
+        if height not in self._tables:
+            self._tables[height] = self._low_table(height)
         hits, spans = np.zeros((len(places), bearings.shares.shape[2])), np.zeros(len(places))
         _screen(
-            edges, radius, self._table(height), bearings, np.ascontiguousarray(places), hits, spans
+            edges, radius, self._tables[height], bearings, np.ascontiguousarray(places), hits, spans
         )
         corners = edges.reshape(-1, 2)
         gap = np.hypot(

@@ -63,8 +63,17 @@ def strikes(
             end = int(min(start + bursts[rows].min() - done, thrower.block))
             pieces = pieces._replace(first=pieces.first[start : end + 1])
             tracing.strike(
-                scene.solids, view, thrower.compass, pieces, tracks, rows, least, tally, spared, touched
-            )  # fmt: skip
+                scene.solids,
+                view,
+                thrower.compass,
+                pieces,
+                tracks,
+                rows,
+                least,
+                tally,
+                spared,
+                touched,
+            )
             done += end - start
 
     reached = view.near - scene.solids.radius[view.body] <= thrower.farthest

@@ -123,7 +123,7 @@ def targets_table(
     return pd.DataFrame(table)
 
 
-def _reason(loads: Array, allowed: Array, causes: Sequence[str], partial: bool) -> str:
+def _reason(loads: Array, allowed: Array, causes: Array, partial: bool) -> str:
     def told(index: int, verb: str) -> str:
         load, limit, source = loads[index], allowed[index], causes[index]
         return (
@@ -131,7 +131,8 @@ def _reason(loads: Array, allowed: Array, causes: Sequence[str], partial: bool) 
             f"inside the fireball of {source}",
             f"thermal dose {figure(load)} TDU from {source} {verb} {limit:.4g} TDU",
             f"fragment hit probability up to {load:.2g} per burst of {source} {verb} {limit:.2g}",
-            f"fragment hit frequency up to {load:.2g} a year, most from {source}, {verb} {limit:.2g}",
+            f"fragment hit frequency up to {load:.2g} a year, most "
+            f"from {source}, {verb} {limit:.2g}",
         )[index]
 
     ratios = loads / allowed

@@ -91,9 +91,9 @@ def hazardous_radii(main: Scatter, debris: Scatter | None) -> Array:
     radii = []
     for grid in filter(None, (main, debris and finer)):
         bearings = np.arange(len(grid.polar(grid.landed)))[:, None] * math.radians(2)
-        landed = sum(s.at(s.hazardous, grid.radii, bearings) for s in classes)
-        passing = sum(s.at(s.person, grid.radii, bearings) for s in classes) / PERSON_AREA
-        density = np.maximum(landed, passing)
+        landed = np.sum([s.at(s.hazardous, grid.radii, bearings) for s in classes], axis=0)
+        passing = np.sum([s.at(s.person, grid.radii, bearings) for s in classes], axis=0)
+        density = np.maximum(landed, passing / PERSON_AREA)
         radii.append(grid.outline(density, HAZARDOUS_DENSITY))
     return np.max(radii, axis=0)
 

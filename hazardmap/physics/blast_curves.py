@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from hazardmap.physics.constants import ATMOSPHERE, Array
 
+_BLOCK = 8192  # points at a time, so that they stay in the processor's cache
 KINGERY_BULMASH_RANGE = (0.2, 198.5)  # of Z, in m/kg^(1/3)
 
 # ALOHA's fit to the Baker-Strehlow-Tang curves: A, B, C, D and x0 by flame Mach number.
@@ -33,11 +34,17 @@ def _fits(quantity: str) -> tuple[Array, Array]:
 def _kingery_bulmash(quantity: str, z: Array) -> Array:
     """Held level inside the fit's range, and falling as sound does, 1/Z, beyond it."""
     edges, coefficients = _fits(quantity)
+    if z.size > 2 * _BLOCK:
+        blocks = np.array_split(z.ravel(), z.size // _BLOCK)
+        return np.concatenate([_kingery_bulmash(quantity, block) for block in blocks]).reshape(
+            z.shape
+        )
     within = np.clip(z, edges[0], edges[-1])
     band = sum(within > edge for edge in edges[1:-1])
-    log_z, total = np.log(within), coefficients[-1].take(band)
+    log_z, total = np.log(within), coefficients[-1].take(band, mode="clip")
     for row in coefficients[-2::-1]:
-        total = total * log_z + row.take(band)
+        total *= log_z
+        total += row.take(band, mode="clip")
     return np.exp(total) * (edges[-1] / np.maximum(z, edges[-1]))
 
 

@@ -17,16 +17,17 @@ _OPTIONS: dict[str, Any] = {
     "no_cfunc_wrapper": True,
     "forceinline": True,
 }
+_INNER: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True}
 
 
 def compiled(function: F) -> F:
     """Compile with numba, cached on disk if there is anywhere to write."""
     try:
         return cast(F, numba.njit(cache=True, **_OPTIONS)(function))
-    except RuntimeError:
+    except (RuntimeError, UnicodeError):
         return cast(F, numba.njit(**_OPTIONS)(function))
 
 
 def inner(function: F) -> F:
     """For what only other kernels call. With no way in from Python, it compiles much sooner."""
-    return cast(F, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    return cast(F, numba.njit(**_INNER)(function))

@@ -15,8 +15,8 @@ from hazardmap.physics.compiled import compiled, inner
 from hazardmap.physics.constants import GRAVITY, Array
 
 _LANES = 32  # pieces stepped side by side, so that the compiler vectorises across them
-_STEPS = 88  # by then a piece with any drag is falling straight down
-_STEP_DRAG = 0.28  # greatest k v dt; keeps the range within 0.1%
+_STEPS = 96  # by then a piece with any drag is falling straight down
+_STEP_DRAG = 0.26  # greatest k v dt; keeps the range within 0.1%
 _STEEPEST = math.radians(89.99)
 
 
@@ -186,7 +186,8 @@ def _fly(
             total = math.sqrt(drag[i] * drag[i] + 16 * lift[i] * lift[i])
             in_vacuum = (vz[i] + math.sqrt(vz[i] * vz[i] + 2 * GRAVITY * height)) / GRAVITY
             fixed[lane], fixed[_LANES + lane], fixed[2 * _LANES + lane] = drag[i], lift[i], total
-            care = 1.0 if vz[i] < 3 * vx[i] else 1.2  # a steep throw turns sharply at its top
+            # A steep throw turns sharply at its top, and needs shorter steps there.
+            care = 1.0 if vz[i] < 3 * vx[i] else 1.2 if vz[i] < 30 * vx[i] else 2.0
             fixed[3 * _LANES + lane] = max(0.2 * in_vacuum, 1e-4)
             fixed[4 * _LANES + lane] = max(care * math.sqrt(total * GRAVITY), 1e-12)
             state[lane], state[_LANES + lane], state[4 * _LANES + lane] = 0.0, height, 0.0

@@ -68,11 +68,12 @@ _HEATS = {
 }
 
 # These have a positive oxygen demand on paper, and do not burn in air.
-_NOT_FLAMMABLE = frozenset(
-    "Novec649 R11 R12 R13 R13I1 R14 R21 R22 R23 R113 R114 R115 R116 R123 R124 R125 R134a "  # noqa: SIM905
-    "R218 R227EA R236EA R236FA R245fa RC318 R1233zd(E) R1224YDZ R1336mzz(E) R1336mzz(Z) "
-    "n-Perfluorobutane n-Perfluoropentane n-Perfluorohexane".split()
-)
+_NOT_FLAMMABLE = frozenset((
+    "Novec649", "R11", "R12", "R13", "R13I1", "R14", "R21", "R22", "R23", "R113", "R114", "R115",
+    "R116", "R123", "R124", "R125", "R134a", "R218", "R227EA", "R236EA", "R236FA", "R245fa",
+    "RC318", "R1233zd(E)", "R1224YDZ", "R1336mzz(E)", "R1336mzz(Z)", "n-Perfluorobutane",
+    "n-Perfluoropentane", "n-Perfluorohexane",
+))  # fmt: skip
 _HEAT_PER_MOLE_OF_OXYGEN = 13.1e6 * 0.032  # Thornton's rule
 
 

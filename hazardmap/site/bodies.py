@@ -94,7 +94,9 @@ def _assumptions(record: Record, body: Body, encloses: bool) -> list[str]:
         "It is as wide as a person, 0.58 m2 in plan.": target
         and not record.geometry.length
         and not record.has("radius"),
-        f"It cuts the blast by {body.blast_cut:.0%} in its shadow, by your own analysis.": body.blast_cut,
+        (
+            f"It cuts the blast by {body.blast_cut:.0%} in its shadow, by your own analysis."
+        ): body.blast_cut,
     }
     return [text for text, holds in cases.items() if holds]
 

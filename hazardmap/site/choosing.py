@@ -23,7 +23,10 @@ def missing_columns(
         if not record.row:
             mend = f"Give --{group[0]}."
         elif alike:
-            mend = f'If "{alike}" holds it, rename that, or map it with columns = {{ {near_miss(alike, columns)} = "{alike}" }}.'
+            mend = (
+                f'If "{alike}" holds it, rename that, or map it with columns = '
+                f'{{ {near_miss(alike, columns)} = "{alike}" }}.'
+            )
         problems.add(record.file, record.place(" or ".join(group)), f"is missing. {mend}")
     return bool(missing)
 

@@ -83,7 +83,7 @@ def into_one_frame(
 
     local = frame.from_lonlat(shapes)
     apart = np.maximum(_distances(lonlat, lon, lat), 0)
-    done, repaired, strays = {}, defaultdict(list), []
+    done, repaired, strays = {}, defaultdict[str, list[str]](list), []
     for record, shape, start, far in zip(placed, local, lonlat, apart, strict=True):
         with problems.caught(record.file, record.place("geometry")):
             if far > _FARTHEST or not np.abs(shape.bounds).max() < 2 * _FARTHEST:
@@ -123,7 +123,10 @@ def _too_far(start: Array, lon: float, lat: float, far: float) -> str:
         f"is at {start[1]:.4f} N {start[0]:.4f} E, {far / 1e3:,.0f} km from the rest of the site."
     )
     if abs(start[0]) <= 90 and _distances(start[None, ::-1], lon, lat)[0] < _FARTHEST:
-        return f"{where} Latitude and longitude are swapped, here or in the other layers. Swap them back."
+        return (
+            f"{where} Latitude and longitude are swapped, here or in "
+            "the other layers. Swap them back."
+        )
     return f"{where} Check the crs, and whether x and y are swapped."
 
 

@@ -36,7 +36,10 @@ class Grid:
         unit = self.unit or own_unit
         factor = self.turn if self.misfits else self.turn * (unit or 1.0)
         north = -math.degrees(cmath.phase(factor)) % 360
-        placed = f"On the plant grid one unit is {abs(factor):.6g} m, and north is {north:.3f} degrees true."
+        placed = (
+            f"On the plant grid one unit is {abs(factor):.6g} m, and "
+            f"north is {north:.3f} degrees true."
+        )
         if self.misfits:
             placed += f" The control points misfit by at most {max(self.misfits):.3f} m."
         notes.assume(file, placed)
@@ -46,7 +49,8 @@ class Grid:
         if self.misfits and min(abs(abs(factor) / length - 1) for length in likely) > 0.005:
             notes.warn(
                 file,
-                f"The control points give a scale of {abs(factor):.5g} m a unit, which is not the drawing's. Check them.",
+                f"The control points give a scale of {abs(factor):.5g} m a unit, "
+                "which is not the drawing's. Check them.",
             )
         if max(self.misfits, default=0) > _POOR_FIT:
             each = ", ".join(f"{misfit:.2f}" for misfit in self.misfits)

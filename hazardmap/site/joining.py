@@ -18,7 +18,7 @@ def joined(
 ) -> list[Record]:
     """Each shape with its row's columns, which outrank its own.
 
-    An id that matches nothing is an error for a source, since a tank left out is a hazard not shown.
+    For a source an id that matches nothing is an error: a tank left out is a hazard not shown.
     """
     drawing, schedule = shapes[0].file, rows[0].file
     by_key, drawn = {_key(row): row for row in rows}, Counter(map(_key, shapes))

@@ -44,7 +44,8 @@ def local_path(written: str, folder: Path) -> Path:
     text = written.strip().replace("\\", "/")
     if re.match(r"[A-Za-z][\w+.-]+:|//|/vsi", text):
         raise InputError(
-            f'"{written}" is not a local file, and hazardmap opens no connection. Download it, and give its path.'
+            f'"{written}" is not a local file, and hazardmap opens no '
+            "connection. Download it, and give its path."
         )
     path = folder
     try:

@@ -64,5 +64,8 @@ def excess(records: Sequence[Record]) -> str | None:
     )
     for what, count, limit in counts:
         if count > limit:
-            return f"there are {count:,} {what}, over the limit of {limit:,}. Clip or simplify the layers."
+            return (
+                f"there are {count:,} {what}, over the limit of "
+                f"{limit:,}. Clip or simplify the layers."
+            )
     return None

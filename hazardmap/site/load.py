@@ -56,7 +56,8 @@ def load_site(path: str | PathLike[str]) -> Site:
     elif str(version).strip() != str(FORMAT):
         root.complain(
             "format",
-            f"{version} is not known: this hazardmap reads format {FORMAT}. Upgrade it, or mend the number.",
+            f"{version} is not known: this hazardmap reads format {FORMAT}. "
+            "Upgrade it, or mend the number.",
         )
     name = file.resolve().parent.name if file.stem == "site" else file.stem
     return _assemble(root, name, file.resolve().parent, notes, readers.hashes(file.resolve()))

@@ -105,7 +105,7 @@ class Body:
 
     @property
     def minds_debris(self) -> bool:
-        """People and equipment do; so does a target of a kind that is not known to be a building."""
+        """People and equipment do; so does any target that is not known to be a building."""
         if self.layer == "targets":
             return self.kind not in ("building", "reactor")
         return self.kind in ("person", "equipment")

@@ -51,7 +51,7 @@ def place(
     degrees = np.zeros(len(records), bool)
     if sheet.geometries is not None:
         shapes[:] = shapely.force_2d(np.array(sheet.geometries, object))
-        for index in np.flatnonzero(shapely.is_missing(shapes) | shapely.is_empty(shapes)):
+        for index in np.flatnonzero(shapely.is_missing(shapes) | shapely.is_empty(shapes)).tolist():
             problems.add(
                 sheet.file,
                 records[index].place("geometry"),
@@ -79,7 +79,7 @@ def place(
             problems.add(sheet.file, "", str(error))
             return [None] * len(records)
     points, owner = shapely.get_coordinates(shapes, return_index=True)
-    for index in np.unique(owner[~(np.abs(points) <= (360, 90)).all(axis=1)]):
+    for index in np.unique(owner[~(np.abs(points) <= (360, 90)).all(axis=1)]).tolist():
         shapes[index] = None
         problems.add(
             sheet.file,
@@ -125,7 +125,7 @@ def _to_lonlat(
 
 
 def _in_crs_units(shapes: Any, factor: float, crs: str, file: str, notes: Notes) -> Any:
-    """Apply the file's own unit, unless only its numbers as they stand fall where the CRS is used."""
+    """Apply the file's own unit, unless only its bare numbers fall where the CRS is used."""
     scaled = shapely.transform(shapes, lambda xy: xy * factor)
     as_scaled, as_written = (
         within_area(crs, *shapely.get_coordinates(reproject(s[:1], crs, WGS84))[0])
@@ -211,6 +211,7 @@ def _degrees(written: object, hemispheres: str) -> float:
     side = side.strip("°º ").upper()
     if side not in ("", *hemispheres):
         raise InputError(
-            f'"{written}" is not an angle {" or ".join(hemispheres)}. Are latitude and longitude swapped?'
+            f'"{written}" is not an angle {" or ".join(hemispheres)}. Are '
+            "latitude and longitude swapped?"
         )
     return -abs(value) if side in ("W", "S") else value

@@ -116,7 +116,8 @@ def _cell(
         close = match.column.numeric and abs(other.value - first.value) <= 0.01 * abs(first.value)
         if not close and other.value != first.value:
             raise InputError(
-                f'"{first.written}" disagrees with "{other.written}" under "{match.header}". Keep one column.'
+                f'"{first.written}" disagrees with "{other.written}" under '
+                f'"{match.header}". Keep one column.'
             )
     return first
 

@@ -48,7 +48,8 @@ def tidy(geometry: Geometry, layer: str) -> tuple[Geometry, bool]:
     top = max(dimensions)
     if top not in allowed:
         raise InputError(
-            f"is {_NAMES[top]}, but this layer takes {wanted}. Redraw it, or leave it out with `where`."
+            f"is {_NAMES[top]}, but this layer takes {wanted}. Redraw "
+            "it, or leave it out with `where`."
         )
     if layer in ("tanks", "releases") and len(parts) > 1 and dimensions.count(top) > 1 and top != 1:
         raise InputError("has several parts. Give each source a row of its own.")

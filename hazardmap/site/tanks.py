@@ -165,7 +165,8 @@ def _shell(
         notes.warn(
             record.id,
             f"The shell is too light for its pressure: {material.name} would need at least "
-            f"{needed * 1e3:.3g} mm and {needed * per_metre:.3g} kg. Check shell_mass and thickness.",
+            f"{needed * 1e3:.3g} mm and {needed * per_metre:.3g} kg. "
+            "Check shell_mass and thickness.",
         )
     elif mass / per_metre > 6 * shells.design_thickness(form, diameter, gauge, material):
         notes.warn(record.id, "The shell is very heavy for its pressure, which shortens its throw.")

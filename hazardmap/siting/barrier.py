@@ -134,7 +134,8 @@ def _warn_of_wall(wall: Body, figures: dict[str, Any], notes: Notes) -> None:
             has = f"{wall.thickness:.3g} m of {wall.material.name}"
             notes.warn(
                 wall.id,
-                f"Pieces get through its {has}. These heights hold only for {needed:.3g} m or more.",
+                f"Pieces get through its {has}. These heights hold only "
+                f"for {needed:.3g} m or more.",
             )
 
 
@@ -143,14 +144,20 @@ def _verdict(figures: dict[str, Any], top: float, towering: float, units: Units)
     if figures["least_height_m"] == 0:
         yield f"Every target meets the fragment criteria without {name}: the least height is 0 m."
     elif figures["least_height_m"]:
-        yield f"The least height of {name} that passes is {enough}. It mends {listed(figures['mended'])}."
+        yield (
+            f"The least height of {name} that passes is {enough}. It "
+            f"mends {listed(figures['mended'])}."
+        )
     if above := figures["hit_from_above"]:
         yield (
             f"No height will do for {listed(above)}, up to the {units.length(top)} tried: pieces "
             f"come down from above. It would take a wall of about {units(towering, 'm', 2)}."
         )
     if beside := figures["hit_from_beside"]:
-        yield f"No height will do for {listed(beside)}: pieces get there without crossing {name}. Lengthen or move it."
+        yield (
+            f"No height will do for {listed(beside)}: pieces get there without "
+            f"crossing {name}. Lengthen or move it."
+        )
     if figures["mended"] and figures["least_height_m"] is None:
         yield f"A height of {enough} mends {listed(figures['mended'])}."
 
@@ -160,7 +167,10 @@ def _caveats(figures: dict[str, Any], final: Results, units: Units) -> Iterator[
         concrete, steel = (
             units(figures[f"{name}_thickness_m"], "m", 3) for name in ("concrete", "steel")
         )
-        yield f"The thickness that stops every piece sampled is {concrete} of concrete, or {steel} of steel."
+        yield (
+            f"The thickness that stops every piece sampled is {concrete} "
+            f"of concrete, or {steel} of steel."
+        )
     on_wall = final.exposure["reflected_kpa"][final.exposure["target"] == figures["barrier"]]
     load = f": up to {units(on_wall.max(), 'kPa', 3)} reflected on this one" if len(on_wall) else ""
     yield f"A wall earns nothing against blast, and raises the load on the tank's side{load}."

@@ -84,7 +84,7 @@ def allowed(
 def ruled_out(
     question: Question, scene: Scene, causes: np.ndarray, rest: Any, fits: list[Any]
 ) -> pd.DataFrame:
-    """`rest` by the criterion and target that are furthest over their limit, at the best bearing."""
+    """`rest` by the criterion and target furthest over their limit, at the best bearing."""
     room = shapely.union_all(fits)
     inside, rows = _areas(rest & room), [("boundary", "", "ruled_boundary", _areas(rest - room))]
     for cause, patch in _patches(causes, question.grid, question.site.frame).items():

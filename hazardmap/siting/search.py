@@ -92,7 +92,10 @@ def find_places(
         "siting": allowed,
     }
 
-    places, within = proposals(question, grid, allowed, ratio, wish), inside.any(axis=-1)
+    places, within = (
+        proposals(question, grid, allowed, ratio, wish),
+        np.asarray(inside.any(axis=-1)),
+    )
     if allowed.empty:
         at = np.unravel_index(np.where(within, ratio, np.inf).argmin(), ratio.shape)
         places = iter([(grid.x[at], grid.y[at], group.axes[best[at]])] * int(within.any()))
@@ -127,9 +130,15 @@ def find_places(
         notes,
     )
     return Answer(
-        "siting", page, site_record(site, seed, samples, notes), figures, tables, layers, site.draft.inputs,
+        "siting",
+        page,
+        site_record(site, seed, samples, notes),
+        figures,
+        tables,
+        layers,
+        site.draft.inputs,
         {name: as_raster(grid, values, within) for name, values in rasters.items()},
-    )  # fmt: skip
+    )
 
 
 def _fence(site: Site) -> Any:
@@ -162,7 +171,8 @@ def _other_sources(
     if failing := targets["target"][targets["verdict"] == "fail"].tolist():
         notes.warn(
             "siting",
-            f"Other sources fail these, wherever this one goes: {listed(failing)}. It is judged there by its own loads.",
+            f"Other sources fail these, wherever this one goes: {listed(failing)}. "
+            "It is judged there by its own loads.",
         )
     yearly = targets["hit_frequency_upper"].fillna(0)
     floor = targets["load_ratio"][targets["verdict"] == "pass"].to_numpy().max(initial=0)
@@ -207,7 +217,8 @@ def _trials(
     if len(trials) > 1 and (failed := sum(not each.passes for each in trials)):
         notes.warn(
             "siting",
-            f"{failed} of {len(trials)} allowed places failed their full study. Run any place before you use it.",
+            f"{failed} of {len(trials)} allowed places failed their full "
+            "study. Run any place before you use it.",
         )
     return trials
 
@@ -265,9 +276,14 @@ def _summary(
         figures["boundary_area_m2"],
     )
     if area:
-        yield f"{names} may go in {units(area, 'm2', 3)}, {100 * area / whole:.3g}% of the area inside the boundary."
+        yield (
+            f"{names} may go in {units(area, 'm2', 3)}, "
+            f"{100 * area / whole:.3g}% of the area inside the boundary."
+        )
     elif len(layers["candidates"]):
-        yield f"On open ground {names} passes nowhere, but one place passes with the site's shields."
+        yield (
+            f"On open ground {names} passes nowhere, but one place passes with the site's shields."
+        )
     else:
         yield f"There is no place inside the boundary where {names} meets every criterion."
     for row in layers["candidates"].itertuples():

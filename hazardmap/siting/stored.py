@@ -84,7 +84,8 @@ def read_results(folder: Path) -> Stored:
         raise
     except OSError:
         raise InputError(
-            f"{path} cannot be opened. Name a folder that `hazardmap run` wrote, with its CSV files."
+            f"{path} cannot be opened. Name a folder that `hazardmap "
+            "run` wrote, with its CSV files."
         ) from None
     except (ValueError, LookupError, TypeError, AttributeError, shapely.errors.ShapelyError):
         raise InputError(f"{path} is not as hazardmap wrote it. Run that site again.") from None

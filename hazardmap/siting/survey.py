@@ -1,4 +1,4 @@
-"""Load over limit for a group at every cell and bearing, by a cautious shortcut: nothing shields."""
+"""Load over limit for a group at every cell and bearing, as if nothing shielded."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -91,7 +91,7 @@ class Member:
         self.by_angle = cache(self._by_angle)
 
     def _by_angle(self, reach: float) -> Array:
-        """Overpressure by step of distance and whole degree off the axis, the worse edge of each."""
+        """Overpressure by step of distance and degree off the axis, the worse edge of each."""
         radii, angles = np.linspace(0, reach, _RADII)[:, None], np.radians(np.arange(0, 91.0))
         quarter = self.blast.overpressure(radii, angles).astype(np.float32)
         quarter = np.maximum(quarter[:, 1:], quarter[:, :-1])

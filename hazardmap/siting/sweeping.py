@@ -145,7 +145,7 @@ def _sensitivity(judged: pd.DataFrame, steps: pd.DataFrame) -> pd.DataFrame:
 
 
 def _envelope(zones: pd.DataFrame) -> pd.DataFrame:
-    """Each zone as far as it reaches in any case. `case` is the one in which it reaches farthest."""
+    """Each zone as far as it reaches in any case. `case` is where it reaches farthest."""
     groups = zones.groupby(["source", "hazard", "label"], sort=False)
     shapes = [
         shapely.union_all(shapely.from_wkb(own.unique().tolist())) for _, own in groups["geometry"]
@@ -158,7 +158,8 @@ def _notes(site: Site, cases: Sequence[Case]) -> Notes:
     if refused := [str(number) for number, case in enumerate(cases, 1) if "refused" in case]:
         notes.warn(
             "sweep",
-            f"These cases are impossible, and are not in the envelope: {listed(refused)}. See cases.csv.",
+            "These cases are impossible, and are not in the envelope: "
+            f"{listed(refused)}. See cases.csv.",
         )
     for subject, text in dict.fromkeys(
         tuple(told) for case in cases for told in case.get("warnings", ())
@@ -177,7 +178,10 @@ def _summary(
     yield f"{counted(len(cases), 'case')}: {verdicts or 'nothing has a verdict'}."
     for name, radii in list(tables["case_sources"].groupby("source", sort=False)["r_1psi_m"])[:10]:
         if radii.max() > radii.min():
-            yield f"1 psi from {name} reaches {units.length(radii.min())} to {units.length(radii.max())}."
+            yield (
+                f"1 psi from {name} reaches {units.length(radii.min())} "
+                f"to {units.length(radii.max())}."
+            )
     yield from [
         f"{len(remarks)} targets fail in at least one case: {listed(list(remarks))}."
     ] * bool(remarks)

@@ -108,7 +108,10 @@ def _lng() -> Case:
         axes.axvline(1, color=INK, label="measured")
         axes.set(xlabel="predicted over measured", xlim=(0, 1.2), ylim=(len(shares) - 0.5, -0.5))
 
-    remark = f"EVERY MODEL FALLS SHORT. The default, {models[0].name}, was chosen on this test, and warns of it."
+    remark = (
+        f"EVERY MODEL FALLS SHORT. The default, {models[0].name}, was "
+        "chosen on this test, and warns of it."
+    )
     return Case(
         "lng-fireball",
         "LNG fireball, at 100 m",

@@ -249,7 +249,7 @@ def _assembled(things: list[_Drawn], request: Request) -> list[_Drawn]:
 
 
 def _names(things: list[_Drawn], labels: list[_Drawn], request: Request) -> list[str | None]:
-    """A label names the smallest outline that it lies in; else, on the same layer, the nearest thing."""
+    """A label names the smallest outline round it, or else the nearest thing on its layer."""
     tree, found = shapely.STRtree([each.shape for each in things]), [set[str]() for _ in things]
     strays = []
     for label in labels if things else ():

@@ -89,6 +89,7 @@ def _crs(member: Any) -> str | None:
     name = isinstance(properties, dict) and (properties.get("name") or properties.get("code"))
     if member and not name:
         raise InputError(
-            "its crs is a link, and hazardmap opens no connection. Remove that member, and set crs in the site file."
+            "its crs is a link, and hazardmap opens no connection. Remove that "
+            "member, and set crs in the site file."
         )
     return read_crs(name) if name else None

@@ -69,7 +69,7 @@ def _values(mark: Element) -> dict[str, Any]:
     description = (mark.findtext("description") or "")[:100_000]
     lines = re.sub(r"<[^<>]*>", "", re.sub(r"(?i)<br[^<>]*>|</(p|div|li)>", "\n", description))
     pairs = _TABLE_ROW.findall(description) or _PAIR.findall(lines)
-    row = {html.unescape(key).strip(): html.unescape(value) for key, value in pairs}
+    row: dict[str, Any] = {html.unescape(key).strip(): html.unescape(value) for key, value in pairs}
     row |= {data.get("name", ""): data.findtext("value") for data in mark.iter("Data")}
     row |= {data.get("name", ""): data.text for data in mark.iter("SimpleData")}
     return {

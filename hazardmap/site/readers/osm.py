@@ -71,7 +71,10 @@ def read_osm(path: Path, request: Request) -> Sheet:
         usual = [each for each in usual if not each[1].startswith("node")]
     if usual and not request.filtered and len(usual) < len(found):
         found = usual
-        told = f"The {len(found)} of its {total} features that are tagged {keys[0]} are read. Use `where` for others."
+        told = (
+            f"The {len(found)} of its {total} features that are tagged "
+            f"{keys[0]} are read. Use `where` for others."
+        )
         (request.notes.warn if request.role in ("tanks", "releases") else request.notes.assume)(
             request.file, told
         )

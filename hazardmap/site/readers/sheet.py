@@ -65,7 +65,7 @@ def numbered(count: int, word: str = "feature") -> list[str]:
 
 
 def pick_layer(names: Iterable[str], request: Request) -> str:
-    """The layer asked for; else the only one, or the one named as its role. Never just the first."""
+    """The layer asked for; else the only one, or the one named as its role. Never the first."""
     found = list(dict.fromkeys(names))
     wanted = request.layer or request.role
     alike = [name for name in found if name.strip().lower() == wanted.strip().lower()]
@@ -81,5 +81,6 @@ def pick_layer(names: Iterable[str], request: Request) -> str:
         raise InputError("it holds nothing to read. Check that it was saved with its features.")
     listing = ", ".join(f'"{name}"' for name in found[:40])
     raise InputError(
-        f'it has several layers: {listing}. Name one, as in {{ path = "...", layer = "{found[0]}" }}.'
+        f"it has several layers: {listing}. Name one, as in "
+        f'{{ path = "...", layer = "{found[0]}" }}.'
     )

@@ -98,7 +98,8 @@ def read_xlsx(path: Path, request: Request) -> Sheet:
     for (number, column), cell in page._cells.items():
         if cell.value is None and typed.cell(number, column).data_type == "f":
             raise InputError(
-                f"cell {cell.coordinate} is a formula with no saved result. Open the workbook in a spreadsheet and save it."
+                f"cell {cell.coordinate} is a formula with no saved result. Open the "
+                "workbook in a spreadsheet and save it."
             )
         if cell.value is not None and column <= _MOST_COLUMNS:
             percent = isinstance(cell.value, int | float) and "%" in re.sub(
@@ -130,7 +131,8 @@ def _sheet(lines: Sequence[Line], request: Request, semicolons: bool = False) ->
     scores = [_known(cells, request) for _, cells in lines[:_TITLE_ROWS]]
     if not max(scores):
         raise InputError(
-            f"no row looks like a header. Name the columns, such as: {', '.join(list(request.columns)[:6])}."
+            "no row looks like a header. Name the columns, such as: "
+            f"{', '.join(list(request.columns)[:6])}."
         )
     start = scores.index(max(scores))
     if start:

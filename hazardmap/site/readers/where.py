@@ -44,15 +44,18 @@ def filtered(sheet: Sheet, condition: str, notes: Notes) -> Sheet:
             keep = [index for index, (met,) in enumerate(database.execute(query)) if met]
     except (sqlite3.Error, ValueError) as error:
         raise InputError(
-            f'where = "{condition}" cannot be applied: {error}. Write it like "kind = \'reactor\'"; '
+            f'where = "{condition}" cannot be applied: {error}. Write '
+            "it like \"kind = 'reactor'\"; "
             f"the columns are {', '.join(sheet.headers[:30])}."
         ) from None
     if not keep or keep[-1] >= len(sheet.rows):
         raise InputError(
-            f'where = "{condition}" matches none of its {len(sheet.rows)} rows. Check the condition.'
+            f'where = "{condition}" matches none of its '
+            f"{len(sheet.rows)} rows. Check the condition."
         )
     notes.assume(
         sheet.file,
-        f'where = "{condition}" leaves out {len(sheet.rows) - len(keep)} of {len(sheet.rows)} rows.',
+        f'where = "{condition}" leaves out '
+        f"{len(sheet.rows) - len(keep)} of {len(sheet.rows)} rows.",
     )
     return sheet.subset(keep)

@@ -1,0 +1,152 @@
+"""The map and the report in Chromium, with every outside request blocked and counted."""
+
+import numpy as np
+import pandas as pd
+import pytest
+import rasterio
+from plant import METRES, NAMES, named_study, program, study, tank, thing
+from playwright.sync_api import sync_playwright
+from pytest import approx
+from shapely import Point, box
+
+import hazardmap as hm
+
+QUIET = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--disable-quic",
+]
+
+
+@pytest.fixture(scope="module")
+def browser():
+    path = program("chromium")
+    with sync_playwright() as driver:
+        yield driver.chromium.launch(executable_path=path, args=QUIET)
+
+
+@pytest.fixture
+def visit(browser):
+    context, troubles = browser.new_context(), []
+
+    def block(route):
+        troubles.append(route.request.url)
+        route.abort()
+
+    def opened(path, width=1280):
+        page = context.new_page()
+        page.set_viewport_size({"width": width, "height": 800})
+        page.route(lambda url: not url.startswith("file:"), block)
+        page.on("console", lambda message: troubles.append(message.text))
+        page.on("pageerror", lambda error: troubles.append(str(error)))
+        page.goto(path.as_uri())
+        return page
+
+    opened.troubles = troubles
+    yield opened
+    context.close()
+    assert troubles == []
+
+
+def click(page, lon, lat):
+    pixel = page.evaluate("place => map_site.latLngToContainerPoint(place)", [lat, lon])
+    page.locator(".leaflet-container").click(position=pixel)
+
+
+def test_a_click_reads_the_numbers_of_the_table(visit, island_folder):
+    page, row = (
+        visit(island_folder / "map.html"),
+        pd.read_csv(island_folder / "targets.csv", index_col=0).loc["Warehouse"],
+    )
+    tanks = pd.read_csv(island_folder / "exposure.csv").query("source == 'Propane'").iloc[0]
+    click(page, tanks["source_lon"], tanks["source_lat"] - 105 / 111_300)
+    card = page.locator(".card").inner_text()
+    assert "Warehouse" in card and row["reason"] in card
+    assert f"{row['overpressure_kpa']:.4g} kPa" in card and f"{row['hit_probability']:.4g}" in card
+    page.locator(".leaflet-popup-close-button").click()
+    page.reload()
+    click(page, tanks["source_lon"], tanks["source_lat"] - 60 / 111_300)
+    assert "A main piece stops here" in page.locator(".leaflet-popup").inner_text()
+
+
+def test_switches_change_what_is_drawn(visit, island_folder):
+    page = visit(island_folder / "map.html")
+
+    def drawn():
+        return page.evaluate("() => Object.values(map_site._layers).map(l => l.options.color)")
+
+    assert "#d55e00" in drawn() and "#b87900" not in drawn()
+    page.uncheck("[name=fireball]")
+    page.check("[name=dose]")
+    assert "#d55e00" not in drawn() and "#b87900" in drawn()
+    everything = len(drawn())
+    page.select_option("select", "Syngas-A")
+    assert len(drawn()) < everything / 2
+    page.locator(".verdict").first.click()
+    assert "Workshop" in page.locator(".card h3").inner_text()
+
+
+def test_the_ruler_measures_metres_and_feet(visit, tmp_path):
+    page = visit(
+        study(samples=50, tanks=[tank()], output={"us_units": True}).write(tmp_path) / "map.html"
+    )
+    page.locator(".measure").click()
+    click(page, 13, 52)
+    click(page, 13.005, 52)
+    metres, _, feet, _ = page.locator(".leaflet-tooltip").inner_text().replace("(", "").split()
+    assert (float(metres), float(feet)) == approx((343.4, 1127), rel=0.02)
+    assert "53.2 m (175 ft)" in visit(tmp_path / "report.html").inner_text("body")
+
+
+@pytest.mark.parametrize("name", ["map.html", "report.html"])
+def test_names_show_as_typed(name, visit, tmp_path):
+    page = visit(named_study().write(tmp_path) / name)
+    text = page.inner_text("body")
+    assert page.inner_text("h1") == " ".join(NAMES)
+    assert all(text.count(typed) > 1 for typed in NAMES)
+
+
+@pytest.mark.parametrize("width", [400, 1280])
+@pytest.mark.parametrize("name", ["map.html", "report.html"])
+def test_nothing_runs_off_the_page(name, width, visit, island_folder):
+    page = visit(island_folder / name, width)
+    assert page.evaluate("document.documentElement.scrollWidth") <= width
+
+
+def test_an_image_is_embedded_and_tiles_are_asked_for_only_on_request(visit, tmp_path):
+    placing = rasterio.Affine(10, 0, -100, 0, -10, 100)
+    with rasterio.open(
+        tmp_path / "air.tif", "w", "GTiff", 20, 20, 3, METRES, placing, "uint8"
+    ) as image:
+        image.write(np.full((3, 20, 20), 90, np.uint8))
+    output = {"image": str(tmp_path / "air.tif"), "tiles": "https://tiles.invalid/{z}/{x}/{y}.png"}
+    page = visit(
+        study(samples=50, tanks=[tank()], output=output).write(tmp_path / "out", "map") / "map.html"
+    )
+    assert page.locator(".leaflet-image-layer").evaluate("image => image.naturalWidth") == approx(
+        20, abs=2
+    )
+    page.wait_for_load_state("networkidle")
+    assert any(text.startswith("https://tiles.invalid/") for text in visit.troubles)
+    visit.troubles.clear()
+
+
+def test_the_maps_of_the_questions_draw(visit, tmp_path):
+    wall = thing("W", box(9, -9, 10, 9), height=3)
+    found = study(
+        samples=200,
+        tanks=[tank()],
+        barriers=[wall],
+        targets=[thing("P", Point(60, 0))],
+        boundary=[thing("F", box(-300, -300, 300, 300))],
+    )
+    answers = (
+        hm.find_places(found.site, "T", cell=20),
+        hm.size_barrier(found.site, "W", samples=200),
+        hm.sweep(found.site, [{"id": "T", "column": "volume", "values": [1, 9]}], samples=200),
+        hm.compare(*[found.write(tmp_path / "run", "csv,geojson")] * 2),
+    )
+    for number, answer in enumerate(answers):
+        page = visit(answer.write(tmp_path / str(number)) / "map.html")
+        assert page.inner_text(".conclusion") == answer.summary[0]
