@@ -1,5 +1,6 @@
 """The site plan of the report, as SVG."""
 
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -70,8 +71,9 @@ def _labels(things: pd.DataFrame, height: float) -> list[str]:
             west, top, east, bottom = (shape if shape.area else shape.centroid).bounds
             x, y, half = (west + east) / 2, (top + bottom) / 2, 3.4 * len(name) + 2
             beside = (east + half + 7, y), (x, top - 13), (x, bottom + 13), (west - half - 7, y)
+            corners = product((east - half, west + half), (top - 11, bottom + 11))
             clear = [*taken, *built[~shapely.covers(built, shape)]]
-            for cx, cy in [*[(x, y)] * (east - west > 2 * half), *beside]:
+            for cx, cy in [*[(x, y)] * (east - west > 2 * half), *beside, *corners]:
                 box = shapely.box(cx - half, cy - 7, cx + half, cy + 7)
                 if page.contains(box) and not shapely.intersects(box, clear).any():
                     taken.append(box)

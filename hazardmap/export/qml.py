@@ -129,7 +129,9 @@ def vector_style(parent: Element, name: str, keys: Iterable[str], dimension: int
             "text-style",
             fieldName="id",
             isExpression=0,
-            fontSize=8,
+            fontSize=9,
+            fontFamily="Sans Serif",
+            fontWeight=75,
             textColor=_colour(INK),
             textOpacity=1,
         )
@@ -142,7 +144,11 @@ def vector_style(parent: Element, name: str, keys: Iterable[str], dimension: int
             bufferOpacity=1,
         )
         child(
-            settings, "placement", placement=2 if dimension == 1 else 0, placementFlags=10, dist=2
+            settings,
+            "placement",
+            placement=(0, 2, 8 if name == "buildings" else 0)[dimension],
+            placementFlags=10,
+            dist=2,
         )
         child(settings, "rendering", drawLabels=1)
 

@@ -90,14 +90,11 @@ class Results:
     def area(self) -> shapely.Geometry:
         """The box that a map opens on: the site, and its zones of blast and fire."""
         near = self.zones["hazard"].isin(["overpressure", "fireball", "thermal_dose"])
-        near |= (
-            (self.zones["hazard"] == "fragment_range")
-            & (self.zones["threshold"] <= 0.95)
-            & (len(self.effects) == 1)
-        )
-        return shapely.box(
-            *shapely.total_bounds([*self.job.scene.extents, *self.zones["geometry"][near]])
-        )
+        markers = [each.geometry for each in self.site.draft.records if each.layer == "markers"]
+        if len(self.effects) == 1 and not markers:
+            near |= (self.zones["hazard"] == "fragment_range") & (self.zones["threshold"] <= 0.95)
+        shapes = [*self.job.scene.extents, *markers, *self.zones["geometry"][near]]
+        return shapely.box(*shapely.total_bounds(shapes))
 
     def rasters(self) -> dict[str, fields.Raster]:
         ranges = self.zones[

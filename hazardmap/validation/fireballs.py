@@ -57,7 +57,7 @@ def _hydrogen() -> Case:
         )
         axes.plot(*zip(*TANKS, strict=True), "o", color=INK, label="tanks, table 1")
         axes.plot(*zip(*SPILLS, strict=True), "s", color=INK, mfc="none", label="spills, table 2")
-        axes.set(xlabel="hydrogen [kg]", ylabel="width [m]", xscale="log", ylim=(0, None))
+        axes.set(xlabel="hydrogen [kg]", ylabel="width [m]", ylim=(0, None))
 
     remark = "The authors drew their upper curves through these points."
     return Case(

@@ -18,7 +18,8 @@ function labelPlaces(feature, width) {
   const at = pixel(middle), half = line ? L.point(0, 0) : pixel(feature.bounds.getSouthEast()).subtract(at);
   const [x, y] = [half.x + 9, half.y + 7];
   const inside = half.x > width / 2 && half.y > 9 ? [[-width / 2, -8]] : [];
-  return [...inside, [x, -8], [-width / 2, -y - 16], [-width / 2, y], [-x - width, -8]].map((offset) => at.add(offset));
+  const corners = [half.x - width, -half.x].flatMap((left) => [[left, -y - 13], [left, y - 3]]);
+  return [...inside, [x, -8], [-width / 2, -y - 16], [-width / 2, y], [-x - width, -8], ...corners].map((offset) => at.add(offset));
 }
 
 function placeLabels() {

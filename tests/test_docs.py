@@ -1,0 +1,70 @@
+"""The commands, code and settings in the manual work, and so do the notebooks."""
+
+import re
+import shlex
+import tomllib
+
+import nbformat
+import pytest
+from nbclient import NotebookClient
+from plant import PROPANE, ROOT, site, tank
+
+import hazardmap as hm
+from hazardmap import physics
+from hazardmap.cli import main
+from hazardmap.physics.catalogue import CATALOGUE
+from hazardmap.site.columns import LAYERS
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"^```(\w+)(?: file=(\S+))?\n(.*?)^```", re.MULTILINE | re.DOTALL)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_a_page_runs_from_top_to_bottom(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    text = page.read_text("utf-8")
+    for language, file, body in BLOCK.findall(text):
+        if file:
+            (tmp_path / file).parent.mkdir(exist_ok=True)
+            (tmp_path / file).write_text(body, "utf-8")
+        elif language == "sh":
+            assert [main(shlex.split(line)[1:]) for line in body.splitlines()] == [0] * body.count(
+                "\n"
+            )
+        elif language == "python":
+            exec(body, {})
+        elif language == "toml":
+            tables = {key: value for key, value in tomllib.loads(body).items() if key != "layers"}
+            tables.get("output", {}).pop("image", None)
+            assert site(tanks=[tank("T1"), tank("Propane", 50, 0, PROPANE)], **tables).sources
+    links = re.findall(r"\]\(([^)#]+)", text)
+    assert [link for link in links if not (page.parent / link).exists()] == []
+
+
+def test_everything_public_is_in_the_manual(island):
+    tables = (
+        "sources",
+        "exposure",
+        "targets",
+        "spread",
+        "shielding",
+        "domino",
+        "zones",
+        "sectors",
+        "risk",
+    )
+    wanted = {
+        "results": {column for name in tables for column in getattr(island, name)} - {"geometry"},
+        "site-format": {column for columns in LAYERS.values() for column in columns},
+        "models": {name for models in CATALOGUE.values() for name in models},
+        "python": {*hm.__all__, *physics.__all__} - {"__version__"},
+    }
+    for page, names in wanted.items():
+        text = (ROOT / "docs" / f"{page}.md").read_text("utf-8")
+        assert {name for name in names if not re.search(rf"[`.]{name}[`(]", text)} == set(), page
+
+
+@pytest.mark.parametrize("path", sorted((ROOT / "notebooks").glob("*.ipynb")), ids=lambda p: p.stem)
+def test_a_notebook_runs(path):
+    notebook = NotebookClient(nbformat.read(path, 4), timeout=300).execute(cwd=str(path.parent))
+    assert all(cell.outputs for cell in notebook.cells if cell.cell_type == "code")
