@@ -1,9 +1,12 @@
 """The map and the report in Chromium, with every outside request blocked and counted."""
 
+import subprocess
+
 import numpy as np
 import pandas as pd
 import pytest
 import rasterio
+from matplotlib.image import imread
 from plant import METRES, NAMES, named_study, program, study, tank, thing
 from playwright.sync_api import sync_playwright
 from pytest import approx
@@ -112,6 +115,14 @@ def test_names_show_as_typed(name, visit, tmp_path):
 def test_nothing_runs_off_the_page(name, width, visit, island_folder):
     page = visit(island_folder / name, width)
     assert page.evaluate("document.documentElement.scrollWidth") <= width
+
+
+def test_the_printed_map_keeps_its_zones(visit, island_folder, tmp_path):
+    visit(island_folder / "map.html").pdf(path=tmp_path / "map.pdf")
+    top = "-png", "-singlefile", "-r", "72", "-H", "380"
+    subprocess.run([program("pdftoppm"), *top, tmp_path / "map.pdf", tmp_path / "map"], check=True)
+    white = (imread(tmp_path / "map.png")[..., :3] > 0.99).all(axis=-1)
+    assert white.mean() < 0.4
 
 
 def test_an_image_is_embedded_and_tiles_are_asked_for_only_on_request(visit, tmp_path):
