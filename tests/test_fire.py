@@ -34,6 +34,20 @@ def test_a_wall_hides_what_lies_below_its_top(height, share):
     assert shaded / bare == approx(share, abs=0.01)
 
 
+def test_a_wall_hides_less_of_a_raised_tank_and_not_all_of_a_hydrogen_ball():
+    wall = [thing("W", LineString([(29, -50), (29, 50)]), height=7)]
+    layout = {"barriers": wall, "targets": [thing("P", Point(34, 0))], "samples": 20}
+    low, high = (
+        exposure(tanks=[tank(center_z=z)], **layout)["thermal_dose_tdu"]["P"] for z in (0.4, 15)
+    )
+    assert 0 < 2 * low < high
+
+
+def test_a_blend_keeps_the_warning_of_its_hydrocarbon():
+    blend = study(releases=[thing("R", Point(0, 0), mass=800, fuel="H2:0.2,CH4:0.8")])
+    assert "Keep a margin on heat" in blend.sources["warnings"][0]
+
+
 def test_dose_zones_lie_outside_the_flame_and_on_their_threshold():
     zones = study(releases=BALL, zones={"thermal_dose": [240, 1e6]}).zones
     radii = zones.query("hazard == 'thermal_dose'").set_index("threshold")["radius_m"]

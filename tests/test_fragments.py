@@ -74,6 +74,11 @@ def test_bursts_conserve_mass_and_energy(base, volume, form, walls, cause):
             assert np.add.reduceat(launch.mass, launch.first[:-1]) == approx(vessel.shell.mass)
 
 
+def test_an_accident_group_warns_of_another_fluid():
+    found = study(samples=50, tanks=[tank(fragments="ccps-group-6", shell_mass=500)])
+    assert "of another vessel" in found.sources["warnings"][0]
+
+
 def test_patterns_follow_the_cause():
     """Two pieces come only of CV2: 59% of bursts in a fire, and 67% otherwise."""
     for cause, share in (("fire", 0.59), ("overpressure", 0.67)):

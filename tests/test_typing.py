@@ -163,6 +163,11 @@ def test_units(text, dimension, value):
         ({"temp": None, "mass": 10}, "fits the volume and pressure only"),
         ({"shell_mass": 50}, "too light"),
         ({"fluid": "LH₂"}, "is gas"),
+        ({"frequency": 0}, "fail nothing"),
+        ({"center_z": 0}, "partly underground"),
+        ({"Quantity": 64}, "Each row is one source"),
+        ({"fluid": "NH3", "temp": "500 K"}, "is toxic"),
+        ({"mawp": "300 bar", "cause": "overpressure"}, "would burst at 1200 barg"),
         ({"azimut": 30}, "meant to be azimuth"),
         ({"diameter": 8, "length": 27}, "encloses"),
         ({"center_z": 312}, "sea level"),
@@ -174,6 +179,39 @@ def test_what_is_probably_wrong_gets_a_warning(columns, words):
     warnings = site(tanks=[tank(**columns)], buildings=others).warnings
     assert any(words in text for text in warnings)
     assert any("B0, B1, B2" in text and "sea level" in text for text in warnings)
+
+
+def test_a_trailing_minus_is_not_dropped():
+    with pytest.raises(hm.InputError, match="sign in front"):
+        quantity("20.5-", "temperature", "degC")
+
+
+def test_a_unit_in_a_cells_format_is_read(tmp_path):
+    book = openpyxl.Workbook()
+    for row in (HEAD.split(","), [*ROW.split(",")[:-1], 1.8]):
+        book.active.append(row)
+    book.active["H2"].number_format = '0.0 "t"'
+    (tmp_path / "layers").mkdir()
+    book.save(tmp_path / "layers" / "t.xlsx")
+    assert_understood(load(tmp_path, None, name="t.xlsx"))
+
+
+def test_a_row_that_no_filter_takes_is_named(tmp_path):
+    rows = "".join(f"{ROW.replace('Kühler', name)}\n" for name in "ABC")
+    entries = ", ".join(f"""{{ path = "layers/tanks.csv", where = "id = '{n}'" }}""" for n in "AB")
+    found = load(tmp_path, f"{HEAD}\n{rows}", SITE.replace('"layers/tanks.csv"', f"[{entries}]"))
+    assert "layers/tanks.csv: No layer's `where` takes these: row 4." in found.warnings
+
+
+def test_a_tank_on_a_wall_and_a_kind_spelt_two_ways():
+    found = site(
+        tanks=[tank()],
+        barriers=[thing("W", box(-0.3, -5, 0, 5), height=3)],
+        buildings=[thing("B", box(50, 0, 60, 9), height=5, kind="Control Room")],
+        criteria={"control_room": {"overpressure": "2 kPa"}},
+    )
+    assert any("in or on the barrier W" in text for text in found.warnings)
+    assert found.settings.limits(found.bodies[1]).overpressure == 2000
 
 
 def test_five_mistakes_come_at_once(tmp_path):

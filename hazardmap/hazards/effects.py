@@ -126,6 +126,8 @@ def model_notes(found: Effects, throws: Throws) -> Notes:
     for row in found.spread:
         if row["chosen"] and row["warnings"]:
             notes.warn(source.id, f"{row['hazard']} model {row['model']}: {row['warnings']}")
+    if not blast_radius(found.blast, PSI):
+        notes.warn(source.id, f"By {source.models['blast']} its blast never reaches 1 psi.")
     if source.models.get("fragments") == "none":
         notes.warn(source.id, "Its fragments are switched off, so no hit is shown.")
     elif source.pieces and throws.main:

@@ -174,7 +174,7 @@ def molkov_kashkarov(vessel: Vessel, alpha: float = 1.8, beta: float = 0.052) ->
     def added(r: Array, angle: Array) -> Array:
         return overpressure(r, angle) - np.minimum(wave(r, mechanical + 0 * r), cap)
 
-    served = "The curve serves from 5 to 50 kPa, and is cautious outside that."
+    served = "The curve serves from 5 to 50 kPa, and is less sure outside that."
     return Blast(
         overpressure,
         impulse,

@@ -14,6 +14,7 @@ from hazardmap.physics.sources import Origin, Vessel
 
 _HYDROGEN_POWER = 120e3  # W/m2; calibration on the SH2IFT radiometers
 _MOST_RADIATED = 0.4
+_RISE = np.array([[0.4, 0.2, 0.2, 0.2], [0.5, 0.75, 1.0, 1.5]])  # shares of life; heights over D
 
 
 @dataclass(frozen=True)
@@ -48,20 +49,31 @@ def heat_load(
     return peak, dose
 
 
+def _with_raised(origin: Origin, flames: list[Flame]) -> list[Flame]:
+    """The flame of a raised tank may stand that much higher, and look over a wall."""
+    lift = origin.shell.lift if isinstance(origin, Vessel) else 0.0
+    return flames + [replace(flame, height=flame.height + lift) for flame in flames if lift > 0.5]
+
+
 def _hydrogen(origin: Origin, size: Callable[[float], float]) -> Fireball:
     mass = origin.mass * origin.hydrogen_share
     ball, duration = sizes.hemisphere_diameter(mass), 2.6 * mass ** (1 / 6)
     all_of_it = origin.mass * origin.heat / (math.pi * ball**2 * duration)
-    flames = [steady_flame(duration, ball, ball / 2, min(_HYDROGEN_POWER, all_of_it))]
+    power = min(_HYDROGEN_POWER, all_of_it)
+    # In the open the grounded ball is the worse. Behind a wall it is one that lifts off, as
+    # SH2IFT's did after two fifths of its life; how high it goes is an assumption.
+    rising = Flame(duration * _RISE[0], np.full(4, ball), ball * _RISE[1], np.full(4, power))
+    flames = _with_raised(origin, [steady_flame(duration, ball, ball / 2, power), rising])
     notes = ["Its emissive power of 120 kW/m2 is a calibration on one test, SH2IFT."]
-    diameter = size(mass)
+    diameter, warnings = size(mass), tuple[str, ...]()
     if origin.hydrogen_share < 1:
         whole = ccps_martinsen_marx(origin)
         diameter, flames = max(diameter, whole.diameter), [*flames, *whole.flames]
+        notes, warnings = [*notes, *whole.assumptions], whole.warnings
         notes.append(
             "The worse of two fireballs counts: of the hydrogen alone, and of all the fuel."
         )
-    return Fireball(diameter, tuple(flames), min(ball, diameter), tuple(notes))
+    return Fireball(diameter, tuple(flames), min(ball, diameter), tuple(notes), warnings)
 
 
 def makarov(origin: Origin) -> Fireball:
@@ -72,13 +84,14 @@ def makarov(origin: Origin) -> Fireball:
     if not liquid or spill <= fireball.diameter:
         return fireball
     beyond = f"Its size comes from spills of up to 6.2 kg, and this is {origin.mass:.4g} kg."
-    return replace(fireball, diameter=spill, warnings=(beyond,))
+    return replace(fireball, diameter=spill, warnings=(*fireball.warnings, beyond))
 
 
 def makarov_best_estimate(origin: Origin) -> Fireball:
     """The hemisphere of burnt mixture, 9.8 m^(1/3)."""
     short = "Measured fireballs have been up to twice as wide as this best estimate."
-    return replace(_hydrogen(origin, sizes.hemisphere_diameter), warnings=(short,))
+    fireball = _hydrogen(origin, sizes.hemisphere_diameter)
+    return replace(fireball, warnings=(*fireball.warnings, short))
 
 
 def makarov_flattened(origin: Origin) -> Fireball:
@@ -141,7 +154,9 @@ def _hydrocarbon(origin: Origin, *makers: Callable[[float, float, float], Flame]
     if not 40e6 <= origin.heat <= 51e6:
         warnings.append(f"It was made for hydrocarbons, and this is {origin.fuel}.")
     diameter = max(float(flame.diameter.max()) for flame in flames)
-    return Fireball(diameter, tuple(flames), None, tuple(notes), tuple(warnings))
+    return Fireball(
+        diameter, tuple(_with_raised(origin, flames)), None, tuple(notes), tuple(warnings)
+    )
 
 
 def ccps(origin: Origin) -> Fireball:

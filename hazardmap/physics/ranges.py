@@ -18,15 +18,25 @@ class AccidentGroup(NamedTuple):
     ln_range: tuple[float, float]
     ln_mass: tuple[float, float] | None
     shell_masses: tuple[float, float]
+    fluids: tuple[str, ...] = ("n-Propane", "n-Butane", "IsoButane", "Propylene")
 
 
 # Baker et al. 1978, as in CCPS 1994, tables 6.14 to 6.16. `pieces` is per event, rounded up.
 ACCIDENT_GROUPS = {
-    1: AccidentGroup("rail car, propane or ammonia", 4, (4.57, 0.91), None, (25_542, 83_900)),
+    1: AccidentGroup(
+        "rail car, propane or ammonia",
+        4,
+        (4.57, 0.91),
+        None,
+        (25_542, 83_900),
+        ("n-Propane", "Ammonia"),
+    ),
     2: AccidentGroup("rail car, LPG", 4, (4.10, 1.06), (7.05, 2.12), (25_464, 25_464)),
-    3: AccidentGroup("pipe and spheres, air", 35, (4.28, 0.65), (6.62, 1.05), (145_842, 145_842)),
+    3: AccidentGroup(
+        "pipe and spheres, air", 35, (4.28, 0.65), (6.62, 1.05), (145_842, 145_842), ("Air",)
+    ),
     4: AccidentGroup("semi-trailer, LPG", 16, (4.63, 0.79), None, (6_343, 7_840)),
-    5: AccidentGroup("sphere, argon", 5, (5.66, 0.45), None, (48.26, 187.33)),
+    5: AccidentGroup("sphere, argon", 5, (5.66, 0.45), None, (48.26, 187.33), ("Argon",)),
     6: AccidentGroup("cylinder, propane", 11, (3.67, 0.76), (1.42, 2.78), (511.7, 511.7)),
 }
 

@@ -187,6 +187,10 @@ def accident_group(number: int, vessel: Vessel, breakup: Breakup, rng: Rng, burs
     speed = ranges / np.cos(angle) * np.sqrt(GRAVITY / (2 * (height + ranges * np.tan(angle))))
     top = np.full(len(ranges), math.sqrt(GRAVITY * math.exp(mean + 4 * sigma)))
     launch = replace(launch, speed=speed, elevation=angle, drag=0 * ranges, top_speed=top)
+    if vessel.fuel not in group.fluids:
+        launch = launch.warning(
+            f"Its ranges are of another vessel ({group.vessel}), whatever this tank's energy."
+        )
     return _within_energy(vessel, launch)
 
 

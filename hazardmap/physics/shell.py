@@ -52,6 +52,11 @@ class Shell:
         return shell_area(self.form, self.diameter, self.length)
 
     @property
+    def lift(self) -> float:
+        """Height [m] of its underside above the ground."""
+        return 2 * self.center_z - self.top
+
+    @property
     def top(self) -> float:
         return self.center_z + (self.length if self.form == "vertical" else self.diameter) / 2
 

@@ -53,9 +53,13 @@ def _on_curves(vessel: Vessel, energy: float, speed: float) -> Blast:
         sphere = curves.burst_sphere_impulse(r / length, ratio, speed)
         return sphere * shape(r, angle, True) * air.pressure * length / air.sound_speed
 
-    whole = "The whole wall is taken to vanish at once, and the pieces take no energy."
+    notes = ["The whole wall is taken to vanish at once, and the pieces take no energy."]
+    if form != "sphere" and not (ratio <= 1000 and 0.6 <= speed <= 4):
+        notes.append(
+            "Its shape factor is the nearest computed: ratio to 1,000, sound speed 0.6 to 4."
+        )
     return Blast(
-        overpressure, impulse, energy, directional=form == "horizontal", assumptions=(whole,)
+        overpressure, impulse, energy, directional=form == "horizontal", assumptions=tuple(notes)
     )
 
 

@@ -9,7 +9,7 @@ from hazardmap.errors import Problems
 from hazardmap.physics.constants import PERSON_HEIGHT, PERSON_RADIUS
 from hazardmap.physics.shell import MATERIALS
 from hazardmap.site.choosing import missing_columns
-from hazardmap.site.model import Body, Notes, Record
+from hazardmap.site.model import Body, Notes, Record, kind_name
 
 _TALLEST_LIKELY = {"barriers": 30.0, "buildings": 80.0, "targets": 80.0}
 _KINDS = {"barriers": "barrier", "buildings": "building", "boundary": "boundary"}
@@ -65,7 +65,7 @@ def _body(record: Record, encloses: bool) -> Body:
     return Body(
         record.id,
         record.layer,
-        record.get("kind", kind).lower(),
+        kind_name(record.get("kind", kind)),
         outline=shape,
         solid=geometry if record.layer == "boundary" else shape,
         height=record.get("height", PERSON_HEIGHT),

@@ -9,6 +9,17 @@ from hazardmap.errors import nearest
 from hazardmap.site.columns import Column
 from hazardmap.site.units import DIMENSIONS, unit_key
 
+_SOURCES = ("tanks", "releases")
+_TELLING = (
+    (_SOURCES, ("unit", "units", "uom"), "If it is a unit, put that in the value or the header."),
+    (_SOURCES, ("quantity", "qty", "count"), "Each row is one source."),
+    (("tanks",), ("elevation",), "For a raised tank, give center_z."),
+    (("tanks",), ("shape", "orientation"), "Give form, or azimuth."),
+    (("tanks",), ("height",), "The height of a standing tank is its length."),
+    (("tanks",), ("rupture", "burst"), "The pressure at the burst goes in pressure."),
+    (("buildings", "targets", "boundary"), ("overpressure",), "Its own limit goes in max_dp."),
+)
+
 
 @dataclass(frozen=True)
 class Match:
@@ -54,6 +65,14 @@ def unit_in(header: str, column: Column) -> str:
     tails = [text[gap.end() :] for gap in re.finditer(r"[\s_]", text)]
     known = (tail for tail in tails if unit_key(tail) in DIMENSIONS[column.kind].factors)
     return next(known, bracketed[1] if bracketed else "")
+
+
+def unread_advice(header: str, layer: str) -> str | None:
+    """For a header that is no column of ours, but plainly holds something that matters."""
+    words = set(re.findall("[a-z]+", re.sub("^shape_.*", "", plain(header))))  # Esri's own
+    return next(
+        (mend for layers, hints, mend in _TELLING if layer in layers and words & {*hints}), None
+    )
 
 
 def near_miss(header: str, columns: Iterable[Column]) -> str | None:

@@ -1,5 +1,6 @@
 """One entry of `[layers]`: read it, filter it, join it, and put it on the Earth."""
 
+import cmath
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -7,6 +8,7 @@ from pathlib import Path
 
 from hazardmap.errors import InputError, nearest
 from hazardmap.site import readers
+from hazardmap.site.bodies import listed
 from hazardmap.site.columns import LAYERS, POSITIONS
 from hazardmap.site.frame import read_crs
 from hazardmap.site.grid import read_grid
@@ -30,6 +32,13 @@ class Reading:
     ambient: float
     notes: Notes
     inputs: dict[Path, str] = field(default_factory=dict)
+    left_out: dict[tuple[str, str | None], list[set[str]]] = field(default_factory=dict)
+
+    def warn_of_leftovers(self) -> None:
+        """Where filters share out one file among layers, a slip in a row would lose it."""
+        for (file, _), uses in self.left_out.items():
+            if len(uses) > 1 and (left := sorted(set.intersection(*uses))):
+                self.notes.warn(file, f"No layer's `where` takes these: {listed(left)}.")
 
 
 def table_crs(table: Table) -> str | None:
@@ -106,9 +115,12 @@ def _open(entry: Table, layer: str, reading: Reading) -> Sheet | None:
     with entry.problems.caught(request.file):
         sheet = readers.read(path, request)
         reading.inputs.update(readers.hashes(path))
-        return (
+        kept = (
             filtered(sheet, entry.text("where", ""), reading.notes) if request.filtered else sheet
         )
+        left = set(sheet.labels) - set(kept.labels)
+        reading.left_out.setdefault((request.file, request.layer), []).append(left)
+        return kept
     return None
 
 
@@ -152,4 +164,8 @@ def read_layer(entry: Table, layer: str, reading: Reading) -> list[Record]:
         schedule = entry_table(entry, entry.values["join"], entry.place("join")).only(_FILE_KEYS)
         rows = _records(schedule, layer, reading)
         records = joined(records, rows[2], entry.problems, reading.notes) if rows else []
-    return with_defaults(records, defaults, reading.notes)
+    records = with_defaults(records, defaults, reading.notes)
+    used = grid or (None if sheet.crs or crs else reading.reference.site_grid)
+    if used and abs(cmath.phase(used.turn)) > 0.05 and any(r.has("azimuth") for r in records):
+        reading.notes.warn(sheet.file, "Its azimuth is taken from true north, not plant north.")
+    return records

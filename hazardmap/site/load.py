@@ -73,7 +73,7 @@ def site_from_frames(tables: Mapping[str, Any]) -> Site:
 
 
 def _parse(text: str) -> dict[str, Any]:
-    text = re.sub(r"\r\n?", "\n", text)
+    text = re.sub(r"\r\n?", "\n", text).replace("\u00a0", " ")
     text = _WINDOWS_PATH.sub(
         lambda found: '"' + re.sub(r"\\\\?(?!u[0-9A-Fa-f]{4})", "/", found[1]) + '"', text
     )
@@ -123,6 +123,7 @@ def _assemble(
             for number, written in enumerate(entries, 1):
                 place = layers.place(layer) + f"[{number}]" * (len(entries) > 1)
                 records += read_layer(entry_table(layers, written, place), layer, reading)
+        reading.warn_of_leftovers()
         if excess := limits.excess(records):
             root.complain("layers", excess)
             root.problems.raise_if_any()

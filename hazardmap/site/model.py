@@ -109,3 +109,8 @@ class Body:
         if self.layer == "targets":
             return self.kind not in ("building", "reactor")
         return self.kind in ("person", "equipment")
+
+
+def kind_name(written: str) -> str:
+    """One name for Control Room, control-room and control_room."""
+    return "_".join(written.lower().replace("-", " ").replace("_", " ").split())

@@ -53,6 +53,8 @@ def split_number(text: str, marks: Marks) -> tuple[float, str]:
     if not match:
         raise InputError(f'"{text}" is not a number. Write it in digits.')
     sign, digits, exponent, power, rest = match.groups()
+    if re.match(r"\s*[-−–](\s|$)", rest):
+        raise InputError(f'"{text.strip()}" has a minus after it. Put the sign in front.')
     decimal = _decimal_mark(digits)
     if _EITHER.fullmatch(digits):
         mark = digits[-4]
@@ -62,7 +64,7 @@ def split_number(text: str, marks: Marks) -> tuple[float, str]:
             whole, part = digits.split(mark)
             raise InputError(
                 f'"{text.strip()}" is ambiguous: its "{mark}" could mark decimals or thousands. '
-                f"Write {whole}{part} or {whole}{mark}{part}0."
+                f"Write {whole}{part}, or add a 0 to the decimals."
             )
         else:
             decimal = "," if marks is Marks.COMMA else "."

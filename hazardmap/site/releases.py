@@ -7,6 +7,7 @@ from hazardmap.physics.constants import HYDROGEN_HEAT
 from hazardmap.physics.fluids import Fluid, mixture_heat
 from hazardmap.physics.sources import Cloud
 from hazardmap.site.choosing import choose_models, missing_columns
+from hazardmap.site.doubts import source_doubts
 from hazardmap.site.model import Notes, Record, Source
 from hazardmap.site.settings import Settings
 from hazardmap.site.state import meant_as_liquid, read_fluid
@@ -42,7 +43,10 @@ def build_release(
             record.id,
             "It happens at the worst place on its line for each target, and no wall is credited.",
         )
-    return Source(record.id, "releases", record.geometry, cloud, models, record.get("frequency"))
+    source = Source(record.id, "releases", record.geometry, cloud, models, record.get("frequency"))
+    for text in source_doubts(record, source):
+        notes.warn(record.id, text)
+    return source
 
 
 def _fuel(record: Record, notes: Notes) -> tuple[float, float]:

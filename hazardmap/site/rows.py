@@ -7,7 +7,7 @@ from typing import Any
 
 from hazardmap.errors import InputError, Problems, unknown
 from hazardmap.site.columns import LAYERS, POSITIONS, Cell, Column, is_blank, read_cell
-from hazardmap.site.headers import Match, match_header, near_miss, plain, unit_in
+from hazardmap.site.headers import Match, match_header, near_miss, plain, unit_in, unread_advice
 from hazardmap.site.model import Notes, Record
 from hazardmap.site.numbers import Marks, settle
 from hazardmap.site.readers.sheet import Sheet
@@ -75,14 +75,10 @@ def read_rows(
     unmatched = [
         column for name, column in known_columns(layer, sheet).items() if name not in matches
     ]
-    for header in sheet.headers:
-        if header not in used and (
-            meant := near_miss(header, (c for c in unmatched if c.name != "id"))
-        ):
-            notes.warn(
-                sheet.file, f'The column "{header}" is not read. Was it meant to be {meant}?'
-            )
-
+    for header in (header for header in sheet.headers if header not in used):
+        meant = near_miss(header, (column for column in unmatched if column.name != "id"))
+        if advice := f"Was it meant to be {meant}?" if meant else unread_advice(header, layer):
+            notes.warn(sheet.file, f'The column "{header}" is not read. {advice}')
     records = []
     for label, row in zip(sheet.labels, sheet.rows, strict=True):
         cells: dict[str, Cell] = {}

@@ -9,7 +9,7 @@ from hazardmap.physics.catalogue import CATALOGUE
 from hazardmap.physics.constants import PSI, Air
 from hazardmap.physics.launch import DeclaredPiece
 from hazardmap.site.columns import LAYERS, Column
-from hazardmap.site.model import Body
+from hazardmap.site.model import Body, kind_name
 from hazardmap.site.pieces import breakup_overrides, declared_pieces
 from hazardmap.site.tables import Table
 
@@ -111,4 +111,6 @@ def _criteria(table: Table) -> tuple[Criteria, dict[str, Criteria]]:
     names = [column.name for column in _CRITERIA]
     kinds = [key for key, value in table.values.items() if isinstance(value, Mapping)]
     general = read(table.only(names + kinds), Criteria())
-    return general, {kind: read(table.table(kind).only(names), general) for kind in kinds}
+    return general, {
+        kind_name(kind): read(table.table(kind).only(names), general) for kind in kinds
+    }

@@ -5,12 +5,11 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from shapely import Geometry
-
 from hazardmap.errors import InputError, Problems, unknown
 from hazardmap.site.backdrop import Backdrop
 from hazardmap.site.bodies import build_bodies
 from hazardmap.site.columns import LAYERS, read_cell
+from hazardmap.site.doubts import warn_of_layout
 from hazardmap.site.frame import Frame
 from hazardmap.site.headers import match_header
 from hazardmap.site.model import Body, Note, Notes, Record, Source
@@ -171,30 +170,5 @@ def build_site(draft: Draft, settings: Settings, problems: Problems) -> Site:
     if not sources and not problems:
         problems.add(draft.file, "layers", "there is no tank or release. Add tanks or releases.")
     problems.raise_if_any()
-    _warn_of_layout(settings, sources, bodies, notes)
+    warn_of_layout(settings, sources, bodies, notes)
     return Site(draft, settings, tuple(sources), tuple(bodies), tuple(notes))
-
-
-def _warn_of_layout(
-    settings: Settings, sources: list[Source], bodies: list[Body], notes: Notes
-) -> None:
-    kinds = {body.kind for body in bodies}
-    for kind in settings.criteria_by_kind.keys() - kinds:
-        notes.warn(
-            f"criteria.{kind}",
-            f"Nothing is of this kind. The kinds are: {', '.join(sorted(kinds))}.",
-        )
-    fences: list[Geometry] = [body.solid for body in bodies if body.layer == "boundary"]
-    shelters = [b for b in bodies if b.layer == "buildings" and b.shields]
-    for source in sources:
-        if fences and not any(fence.intersects(source.geometry) for fence in fences):
-            notes.warn(source.id, "It lies outside the boundary.")
-        for body in shelters:
-            if source.layer == "tanks" and body.solid.contains(source.geometry):
-                notes.warn(
-                    source.id,
-                    f"It stands within {body.id}, whose walls and roof are credited with stopping "
-                    "pieces. Confined blast, and the building's own debris, are not modelled.",
-                )
-    if not any(body.judged for body in bodies):
-        notes.warn(settings.name, "There is no building or target, so nothing gets a verdict.")

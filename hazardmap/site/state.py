@@ -61,7 +61,8 @@ def read_contents(record: Record, fluid: Fluid, pressure: float, notes: Notes) -
     if record.has("fill") and pressure >= fluid.critical_pressure:
         raise InputError(
             f"fill has no meaning above the critical pressure of {fluid.name}, "
-            f"{fluid.critical_pressure / 1e5:.4g} bar. Give mass instead."
+            f"{fluid.critical_pressure / 1e5:.4g} bar, and it bursts at {pressure / 1e5:.4g} bar. "
+            "Give mass instead."
         )
     try:
         contents = vessel_contents(

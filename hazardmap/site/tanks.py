@@ -16,6 +16,7 @@ from hazardmap.physics.energy import tno_energy
 from hazardmap.physics.shell import MATERIALS, Shell
 from hazardmap.physics.sources import BURST_FACTORS, Vessel
 from hazardmap.site.choosing import choose_models, missing_columns
+from hazardmap.site.doubts import source_doubts
 from hazardmap.site.model import Body, Notes, Record, Source
 from hazardmap.site.settings import Settings
 from hazardmap.site.state import burst_pressure, meant_as_liquid, read_contents, read_fluid
@@ -68,6 +69,8 @@ def build_tank(
         Breakup(**overrides),
         record.get("fluid"),
     )
+    for text in source_doubts(record, source):
+        notes.warn(record.id, text)
     return source, _body(record, shell, azimuth)
 
 

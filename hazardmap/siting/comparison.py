@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from hazardmap.errors import InputError
 from hazardmap.export.phrases import Rows, known
 from hazardmap.export.record import versions
 from hazardmap.export.webmap import Feature, Page
@@ -27,6 +28,8 @@ Figures = dict[tuple[str, str], tuple[float, float]]  # by id and quantity: a va
 
 def compare(before: str | PathLike[str], after: str | PathLike[str]) -> Answer:
     """Compare two folders of results, target by target and source by source."""
+    if not all(isinstance(folder, str | PathLike) for folder in (before, after)):
+        raise InputError("compare takes two folders. Write each study with Study.write first.")
     old, new = read_results(Path(before)), read_results(Path(after))
     changes = pd.DataFrame(_changes(old, new), columns=_COLUMNS)
     figures = {

@@ -182,9 +182,7 @@ def _summary(
                 f"1 psi from {name} reaches {units.length(radii.min())} "
                 f"to {units.length(radii.max())}."
             )
-    yield from [
-        f"{len(remarks)} targets fail in at least one case: {listed(list(remarks))}."
-    ] * bool(remarks)
+    yield from [f"Failing in at least one case: {listed(list(remarks))}."] * bool(remarks)
 
 
 def _answer(

@@ -59,9 +59,4 @@ map.on("click", ({ latlng }) => {
 map.on("mousemove", L.Util.throttle(({ latlng }) => {
   map.getContainer().style.cursor = measure.on ? "crosshair" : thingAt(latlng) ? "pointer" : "";
 }, 80));
-// In print Chromium paints a cleared canvas white, over the zones below. A new view blanks it anyway.
-window.matchMedia("print").addEventListener("change", () => {
-  for (const canvas of Object.values(canvases)) canvas._clear = () => {};
-  fit();
-  for (const canvas of Object.values(canvases)) delete canvas._clear;
-});
+window.matchMedia("print").addEventListener("change", fit);

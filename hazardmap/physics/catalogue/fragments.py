@@ -25,14 +25,13 @@ _BAUM = f"Baum 1987, {_CCPS}"
 _FILLED = "pieces and directions as sampled"
 _UPPER = "an upper limit on speed; ideal gas"
 _SH2IFT = (Limit("volume [m3]", 0.5, 2, lambda vessel: vessel.contents.volume),)
-_FUELS = {1: ("n-Propane", "Ammonia"), 3: ("Air",), 5: ("Argon",)}
 
 
 def _group(number: int) -> Model:
     group = ACCIDENT_GROUPS[number]
     low, high = group.shell_masses
     masses = Limit("shell mass [kg]", round(low / 2), round(2 * high), lambda v: v.shell.mass)
-    fluids = _FUELS.get(number, ("n-Propane", "n-Butane", "IsoButane", "Propylene"))
+    fluids = group.fluids
     return Model(
         f"ccps-group-{number}",
         partial(recipes.accident_group, number),
@@ -138,7 +137,7 @@ MODELS = (
     Model(
         "baker-lift",
         recipes.baker_lift,
-        f"Baker et al. 1983, {_CCPS}",
+        f"Baker et al. 1983, {_CCPS}; plates as in {_COLLINA}",
         "unverified",
         TANKS,
         remark=f"20%, with lift on plates; {_FILLED}",

@@ -20,6 +20,7 @@ from hazardmap.site.units import DIMENSIONS, unit_key
 
 _TITLE_ROWS = 30
 _MOST_COLUMNS = 1000
+_UNITS = {key for dimension in DIMENSIONS.values() for key in dimension.factors}
 Line = tuple[int, Sequence[Any]]
 
 
@@ -69,6 +70,16 @@ def read_csv(path: Path, request: Request) -> Sheet:
     return _sheet(found, request, semicolons=delimiter == ";")
 
 
+def _as_shown(value: Any, number_format: str) -> Any:
+    """A number whose format makes it a percentage, or shows a unit after it, as in 0.0 "t"."""
+    if not isinstance(value, int | float) or isinstance(value, bool):
+        return value
+    if "%" in re.sub(r'".*?"|\\.', "", number_format):
+        return f"{value * 100:.10g}%"
+    unit = re.sub(r'["\\]', "", re.sub(r"^(General|[#0.,]+)", "", number_format.split(";")[0]))
+    return f"{value:.12e} {unit.strip()}" if unit_key(unit) in _UNITS else value
+
+
 def read_xlsx(path: Path, request: Request) -> Sheet:
     import openpyxl
 
@@ -102,12 +113,7 @@ def read_xlsx(path: Path, request: Request) -> Sheet:
                 "workbook in a spreadsheet and save it."
             )
         if cell.value is not None and column <= _MOST_COLUMNS:
-            percent = isinstance(cell.value, int | float) and "%" in re.sub(
-                r'".*?"|\\.', "", cell.number_format
-            )
-            rows.setdefault(number, {})[column] = (
-                f"{cell.value * 100:.10g}%" if percent else cell.value
-            )
+            rows.setdefault(number, {})[column] = _as_shown(cell.value, cell.number_format)
     for merged in page.merged_cells.ranges:  # a value merged down holds for each of its rows
         top = rows.get(merged.min_row, {}).get(merged.min_col)
         for number in rows.keys() & range(merged.min_row + 1, merged.max_row + 1):
@@ -120,8 +126,7 @@ def read_xlsx(path: Path, request: Request) -> Sheet:
 def _units_row(headers: Sequence[str], cells: Sequence[Any]) -> bool:
     """Whether the row under the header holds units and nothing else."""
     filled = [str(c) for h, c in zip(headers, cells, strict=False) if not is_blank(c) and c != h]
-    known = {key for dimension in DIMENSIONS.values() for key in dimension.factors}
-    return bool(filled) and all(unit_key(cell) in known or not unit_key(cell) for cell in filled)
+    return bool(filled) and all(unit_key(cell) in _UNITS or not unit_key(cell) for cell in filled)
 
 
 def _sheet(lines: Sequence[Line], request: Request, semicolons: bool = False) -> Sheet:

@@ -57,7 +57,9 @@ def detect(data: bytes, file: str, notes: Notes) -> str:
     if sum(len(word) for word in words if len(word) > 2) > sum(map(len, words)) / 2:
         lines = b"\n".join(line for line in data[:1_000_000].splitlines() if not line.isascii())
         best = charset_normalizer.from_bytes(lines, cp_isolation=_CODE_PAGES).best()
-        name = best.encoding if best else "cp1251"
+        russian = (word.decode("cp1251", "replace") for word in words if len(word) > 2)
+        cyrillic = all(re.fullmatch(r"[\u0410-\u042f]?[\u0430-\u044f]+", word) for word in russian)
+        name = best.encoding if best and not cyrillic else "cp1251"
     notes.warn(
         file, f"It is not UTF-8, and is read as {name}. If names look wrong, set its encoding."
     )
