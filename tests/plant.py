@@ -16,6 +16,17 @@ import hazardmap as hm
 ROOT = Path(__file__).parents[1]
 ISLAND, SH2IFT = ROOT / "sites" / "hydrogen-island.toml", ROOT / "sites" / "sh2ift.toml"
 METRES = "+proj=tmerc +lon_0=13 +lat_0=52 +k=1 +datum=WGS84 +units=m"
+TABLES = (
+    "sources",
+    "exposure",
+    "targets",
+    "spread",
+    "shielding",
+    "domino",
+    "zones",
+    "sectors",
+    "risk",
+)
 G, PSI = 9.80665, 6.894757293168
 CYLINDER = {"fluid": "H2", "volume": "994 L", "pressure": "35.1 MPa", "temp": "15 degC"}
 PROPANE = {"fluid": "propane", "volume": 5, "pressure": "20 bar", "fill": 0.5, "azimuth": 30}

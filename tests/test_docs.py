@@ -7,7 +7,7 @@ import tomllib
 import nbformat
 import pytest
 from nbclient import NotebookClient
-from plant import PROPANE, ROOT, site, tank
+from plant import PROPANE, ROOT, TABLES, site, tank
 
 import hazardmap as hm
 from hazardmap import physics
@@ -42,19 +42,8 @@ def test_a_page_runs_from_top_to_bottom(page, tmp_path, monkeypatch):
 
 
 def test_everything_public_is_in_the_manual(island):
-    tables = (
-        "sources",
-        "exposure",
-        "targets",
-        "spread",
-        "shielding",
-        "domino",
-        "zones",
-        "sectors",
-        "risk",
-    )
     wanted = {
-        "results": {column for name in tables for column in getattr(island, name)} - {"geometry"},
+        "results": {column for name in TABLES for column in getattr(island, name)} - {"geometry"},
         "site-format": {column for columns in LAYERS.values() for column in columns},
         "models": {name for models in CATALOGUE.values() for name in models},
         "python": {*hm.__all__, *physics.__all__} - {"__version__"},

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import geopandas
 import pandas as pd
+from plant import TABLES
 
 import hazardmap as hm
 from hazardmap import physics
@@ -13,17 +14,6 @@ from hazardmap.cli.arguments import parser
 from hazardmap.physics.catalogue import CATALOGUE
 
 STORED = Path(__file__).with_name("format-1")
-TABLES = (
-    "sources",
-    "exposure",
-    "targets",
-    "spread",
-    "shielding",
-    "domino",
-    "zones",
-    "sectors",
-    "risk",
-)
 
 
 def surface():

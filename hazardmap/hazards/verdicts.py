@@ -97,8 +97,9 @@ def targets_table(
     ratios = loads / allowed
     failing = (ratios > 1).any(axis=0)
     table["verdict"] = np.where(scene.judged, np.where(failing, "fail", "pass"), "")
+    debris = scene.minds_debris & (table["debris_hit_probability"] > 0)
     table["reason"] = [
-        _reason(loads[:, b], allowed[:, b], causes[:, b], bool(partial[b] and known[b]))
+        _reason(loads[:, b], allowed[:, b], causes[:, b], bool(partial[b] and known[b]), debris[b])
         if scene.judged[b]
         else ""
         for b in range(count)
@@ -123,16 +124,17 @@ def targets_table(
     return pd.DataFrame(table)
 
 
-def _reason(loads: Array, allowed: Array, causes: Array, partial: bool) -> str:
+def _reason(loads: Array, allowed: Array, causes: Array, partial: bool, debris: bool) -> str:
+    hit = "fragment or light debris hit" if debris else "fragment hit"
+
     def told(index: int, verb: str) -> str:
         load, limit, source = loads[index], allowed[index], causes[index]
         return (
             f"overpressure {figure(load)} kPa from {source} {verb} {limit:.4g} kPa",
             f"inside the fireball of {source}",
             f"thermal dose {figure(load)} TDU from {source} {verb} {limit:.4g} TDU",
-            f"fragment hit probability up to {load:.2g} per burst of {source} {verb} {limit:.2g}",
-            f"fragment hit frequency up to {load:.2g} a year, most "
-            f"from {source}, {verb} {limit:.2g}",
+            f"{hit} probability up to {load:.2g} per burst of {source} {verb} {limit:.2g}",
+            f"{hit} frequency up to {load:.2g} a year, most from {source}, {verb} {limit:.2g}",
         )[index]
 
     ratios = loads / allowed
