@@ -79,6 +79,11 @@ def test_an_accident_group_warns_of_another_fluid():
     assert "of another vessel" in found.sources["warnings"][0]
 
 
+def test_an_elevation_that_looks_like_radians_warns():
+    slip, meant = (site(tanks=[tank()], fragments=[piece(40, (0, top))]) for top in (0.35, 20))
+    assert [any("not rad" in text for text in s.warnings) for s in (slip, meant)] == [True, False]
+
+
 def test_patterns_follow_the_cause():
     """Two pieces come only of CV2: 59% of bursts in a fire, and 67% otherwise."""
     for cause, share in (("fire", 0.59), ("overpressure", 0.67)):

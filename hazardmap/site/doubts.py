@@ -1,5 +1,6 @@
 """Warnings of what is legal but probably wrong, and would show a hazard too small."""
 
+import math
 from collections.abc import Iterator, Sequence
 
 import shapely
@@ -67,6 +68,8 @@ def _tank_doubts(record: Record, source: Source, vessel: Vessel) -> Iterator[str
             "vented, it would hold gas, and its "
             "blast and its pieces could reach much farther. Run that case too."
         )
+    if any(0 < piece.elevation.greatest <= math.radians(math.pi / 2) for piece in source.pieces):
+        yield "A declared piece leaves at under 1.6 degrees. A bare angle is in degrees, not rad."
     declared = sum(piece.mass for piece in source.pieces)
     if 0 < declared < 0.5 * shell.mass:
         yield (
