@@ -194,7 +194,7 @@ def _page(
                 drawn,
                 name,
                 told.get(name, [("Change", "none")]),
-                name,
+                name * (drawn != "boundary"),
                 status=style * bool(remark),
                 remark=remark,
             )
